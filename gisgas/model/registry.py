@@ -5,9 +5,27 @@ from dataclasses import replace
 from .schema import Layer, Setting, Table
 from .terms import NAME
 from .text import msg
-from .topics import comparison, demand, design, hydraulics, network, operations, output, protection, stations
+from .topics import (
+    calibration,
+    comparison,
+    demand,
+    design,
+    hydraulics,
+    leaks,
+    metering,
+    network,
+    operations,
+    output,
+    protection,
+    scenarios,
+    stations,
+)
 
-_TOPICS = (network, demand, hydraulics, design, stations, operations, comparison, output, protection)
+_TOPICS = (
+    *(network, demand, hydraulics, design, stations),
+    *(operations, scenarios, metering, calibration, leaks),
+    *(comparison, output, protection),
+)
 
 
 def _with_fields_of_other_topics(layer: Layer) -> Layer:

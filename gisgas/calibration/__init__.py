@@ -1,0 +1,1 @@
+"""The model held against gauges: factors, suspects, and places for more gauges."""

@@ -1,0 +1,1 @@
+"""From the readings of billing meters to a fitted load for each customer."""

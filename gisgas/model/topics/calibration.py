@@ -1,0 +1,8 @@
+"""Gauges, and the model held against them."""
+
+from ..schema import Field, Layer, Setting, Table
+
+LAYERS: tuple[Layer, ...] = ()
+FIELDS: dict[str, tuple[Field, ...]] = {}
+SETTINGS: tuple[Setting, ...] = ()
+TABLES: tuple[Table, ...] = ()

@@ -1,0 +1,8 @@
+"""A hole or a break in a pipe."""
+
+from ..schema import Field, Layer, Setting, Table
+
+LAYERS: tuple[Layer, ...] = ()
+FIELDS: dict[str, tuple[Field, ...]] = {}
+SETTINGS: tuple[Setting, ...] = ()
+TABLES: tuple[Table, ...] = ()

@@ -1,0 +1,8 @@
+"""Loads from billing meters."""
+
+from ..schema import Field, Layer, Setting, Table
+
+LAYERS: tuple[Layer, ...] = ()
+FIELDS: dict[str, tuple[Field, ...]] = {}
+SETTINGS: tuple[Setting, ...] = ()
+TABLES: tuple[Table, ...] = ()
