@@ -15,6 +15,7 @@ ROLES = {
         "Input layers",
         "You draw these. Only `pipes` and `stations` are required. A run fills the `calc_` fields.",
     ),
+    "table": ("Tables of the project", "You or a command fill these. No run changes them."),
     "result": ("Result layers", "Each run rewrites these."),
     "study": ("Study layers", "Other commands write these. A run that changes the results removes them."),
 }
@@ -27,7 +28,7 @@ the schema in `gisgas/model/topics/`.
 ABOUT_SETTINGS = """\
 ## Settings
 
-Each overrides the one before: the default, the table `gisgas_settings`, `--settings FILE.toml`,
+Each overrides the one before: the default, the table `gisgas_settings`, a scenario, `--settings FILE.toml`,
 `--set KEY=VALUE`.
 """
 ABOUT_TABLES = """\

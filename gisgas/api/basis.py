@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..io.reader import assemble_project
-from ..io.stored import has_run, read_results, read_run_settings, require_catalogues
+from ..io.stored import has_run, read_results, read_run_scenario, read_run_settings, require_catalogues
 from ..model.arrays import Json
 from ..model.errors import InputError, Problem
 from ..model.own_fields import OWN_FIELDS
@@ -16,10 +16,12 @@ from ..model.progress import Progress, within
 from ..model.project import Project
 from ..model.registry import INPUT_LAYERS, SETTINGS
 from ..model.results import Results
+from ..model.scenarios import scenario_settings
+from ..model.schema import SCENARIOS_TABLE
 from ..model.settings import Settings, resolve_settings
 from ..model.text import msg
 from ..workflow.calculate import Calculation, run_calculation
-from ..workflow.held import calculate_as_sized
+from ..workflow.held import calculate_as_sized, calculate_with_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +34,20 @@ class Basis:
     summary: Json
     """`run` is `stored`, `recalculated`, `renewed` or `new`. `run_settings` are those taken from the stored
     run, and `study_settings` those laid over it. `change_kpa` is how far a recalculated run has moved, and
-    `resized` whether the study chose every size anew. `warnings` counts those of the run."""
+    `resized` whether the study chose every size anew. `warnings` counts those of the run. `scenario` is the
+    one that the study is in, and `run_scenario` that of the kept run."""
 
 
 def find_basis(project: Project, progress: Progress, *, resize: bool = False) -> Basis:
     """Sizes are chosen only where the project's file holds no run of these very inputs.
 
-    With `resize` they are all chosen once more, for the study alone.
+    With `resize` they are all chosen once more, for the study alone. A study in another scenario than the
+    stored run's takes that run's sizes, and leaves it in the file.
     """
+    as_run = _in_scenario_of_run(project)
+    if as_run.scenario != project.scenario:
+        basis = _kept_basis(as_run, within(progress, 0.0, 0.5))
+        return _in_other_scenario(basis, project, within(progress, 0.5, 1.0), resize=resize)
     share = 0.3 if resize else 0.8
     basis = _kept_basis(project, within(progress, 0.0, share))
     progress = within(progress, share, 1.0)
@@ -78,6 +86,32 @@ def _means(key: str, typed: Any, value: Any) -> bool:
     return False
 
 
+def _in_scenario_of_run(project: Project) -> Project:
+    """The project in the scenario of its stored run; in none if it has no run, or that one is gone."""
+    plain = project.base or project
+    if project.origin and has_run(project.origin.path):
+        with suppress(InputError):
+            return plain.in_scenario(read_run_scenario(project.origin.path))
+    return plain
+
+
+def with_run_settings(project: Project, basis: Basis) -> Project:
+    """The project with the settings that the kept run was given, unless its scenario sets them."""
+    own = scenario_settings(project.tables[SCENARIOS_TABLE], project.scenario) if project.scenario else {}
+    taken = {key: value for key, value in basis.summary["run_settings"].items() if key not in own}
+    return with_settings_and_tables(project, taken) if taken else project
+
+
+def _in_other_scenario(basis: Basis, project: Project, progress: Progress, *, resize: bool) -> Basis:
+    varied = with_run_settings(project, basis)
+    if resize:
+        run = run_calculation(varied, resize=True, progress=progress)
+    else:
+        run = calculate_with_sizes(basis.run, varied, progress)
+    changes = {"scenario": varied.scenario or None, "resized": resize, "warnings": _warnings(run)}
+    return Basis(varied, run, basis.kept, {**basis.summary, **changes})
+
+
 def _kept_basis(project: Project, progress: Progress) -> Basis:
     """The run that belongs in the file: with the settings of the stored one, and its sizes if it is fresh."""
     if project.origin is None or not has_run(path := project.origin.path):
@@ -90,7 +124,7 @@ def _kept_basis(project: Project, progress: Progress) -> Basis:
 
     stored = None
     with suppress(InputError):  # it is stale, or no longer whole
-        stored = read_results(path, project=project)
+        stored = read_results(path, project=project.base or project)
     try:
         as_stored = with_settings_and_tables(project, differing)
         if stored and (run := calculate_as_sized(as_stored, stored, progress)):
@@ -145,9 +179,15 @@ def _basis(
         "study_settings": study_settings,
         "change_kpa": change_kpa,
         "resized": False,
-        "warnings": int((run.results["findings"]["severity"] == "warning").sum()),
+        "warnings": _warnings(run),
+        "scenario": project.scenario or None,
+        "run_scenario": project.scenario or None,
     }
     return Basis(project, run, run.results, summary)
+
+
+def _warnings(run: Calculation) -> int:
+    return int((run.results["findings"]["severity"] == "warning").sum())
 
 
 def _change_kpa(earlier: Results, new: Results) -> float:

@@ -5,11 +5,12 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from ..io.gpkg.connection import PathLike
-from ..io.writer import write_study
+from ..io.writer import Edit, write_study
 from ..model.answer import Answer
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
@@ -19,7 +20,7 @@ from ..operations.connect import study_connection
 from ..operations.isolate import study_isolation
 from ..operations.outages import study_outages
 from ..output import operations as answers
-from ..output.basis import describe_basis
+from ..output.basis import describe_basis, describe_scenario
 from ..output.summary import describe_chosen
 from .basis import Basis, find_basis
 
@@ -40,6 +41,10 @@ class Study:
     """False where the run has error findings or, from `connect`, where the answer is no."""
     kept: Results | None = field(default=None, kw_only=True)
     """The run to store, if not `results`: settings given for one study do not replace the stored run."""
+    name: str = field(default="", kw_only=True)
+    """Under which the summary is stored for the note. A study with none is not in the note."""
+    edit: Edit | None = field(default=None, kw_only=True)
+    """What it changes in the project's own tables."""
 
     def __getitem__(self, layer: str) -> GeoDataFrame:
         return Addition.apply(self.results.layers, Addition(self.columns, self.layers))[layer]
@@ -48,8 +53,23 @@ class Study:
         """Write the results and the study, all or nothing, as `write_results` does."""
         results = self.kept or self.results
         write_study(
-            path, layers=self.layers, columns=self.columns, lang=lang, results=results, progress=progress
+            path,
+            layers=self.layers,
+            columns=self.columns if _have_same_rows(results, self.results) else {},
+            lang=lang,
+            results=results,
+            summaries={self.name: self.summary} if self.name else {},
+            edit=self.edit,
+            progress=progress,
         )
+
+
+def _have_same_rows(kept: Results, results: Results) -> bool:
+    """Whether a study's columns fit the stored run. In a scenario, a closed valve makes other nodes."""
+    return kept is results or (
+        np.array_equal(kept["segments"]["pipe_fid"], results["segments"]["pipe_fid"])
+        and kept["nodes"].geometry.values.equals(results["nodes"].geometry.values)
+    )
 
 
 def capacity(project: Project, *, executor: Executor | None = None, progress: Progress = silent) -> Study:
@@ -59,14 +79,14 @@ def capacity(project: Project, *, executor: Executor | None = None, progress: Pr
     """
     basis = find_basis(project, within(progress, 0.0, 0.1))
     found = study_capacity(basis.run, executor, within(progress, 0.1, 1.0))
-    return _study(basis, found, answers.describe_capacity(found.summary))
+    return make_study(basis, found, answers.describe_capacity(found.summary))
 
 
 def outages(project: Project, *, executor: Executor | None = None, progress: Progress = silent) -> Study:
     """Every segment and every station out in turn, at the emergency load, ranked by the harm done."""
     basis = find_basis(project, within(progress, 0.0, 0.1))
     found = study_outages(basis.run, executor, within(progress, 0.1, 1.0))
-    return _study(basis, found, answers.describe_outages(found.summary))
+    return make_study(basis, found, answers.describe_outages(found.summary))
 
 
 def connect(
@@ -96,7 +116,7 @@ def connect(
         min_pressure_kpa=min_pressure_kpa,
         progress=within(progress, 0.3, 1.0),
     )
-    return _study(basis, found, answers.describe_connection(found.summary), found.summary["fits"])
+    return make_study(basis, found, answers.describe_connection(found.summary), found.summary["fits"])
 
 
 def isolate(
@@ -115,20 +135,31 @@ def isolate(
     """
     basis = find_basis(project, progress)
     found = study_isolation(basis.run, pipe, at, emergency, stuck)
-    return _study(basis, found, answers.describe_isolation(found.summary))
+    return make_study(basis, found, answers.describe_isolation(found.summary))
 
 
-def _study(basis: Basis, found: Addition, answer: Answer, ok: bool | None = None) -> Study:
-    """Sizes that gisgas chose are owned up to right under the answer's first line, which they qualify."""
+def make_study(
+    basis: Basis,
+    found: Addition,
+    answer: Answer,
+    ok: bool | None = None,
+    *,
+    name: str = "",
+    edit: Edit | None = None,
+) -> Study:
+    """The scenario, and sizes that gisgas chose, stand under the answer's first line, which they qualify."""
     results = basis.run.results
     counts, chosen = results.summary["findings"], results.summary["chosen"]
-    errors = answers.describe_errors(counts["error"], are_stored=not basis.summary["study_settings"])
+    errors = answers.describe_errors(counts["error"], are_stored=results is basis.kept)
+    qualifiers = [*describe_scenario(basis.summary), describe_chosen(chosen)]
     return Study(
         results,
         found.layers,
         found.columns,
         {**found.summary, "chosen": chosen, "basis": basis.summary, "findings": counts},
-        [answer[0], describe_chosen(chosen), *answer[1:], *describe_basis(basis.summary), *errors],
+        [answer[0], *qualifiers, *answer[1:], *describe_basis(basis.summary), *errors],
         results.ok if ok is None else ok,
         kept=basis.kept,
+        name=name,
+        edit=edit,
     )

@@ -29,6 +29,18 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_scenario_argument(parser: argparse.ArgumentParser) -> None:
+    about = msg('calculate in this scenario of the project, or in several: "frost + 2030"')
+    parser.add_argument("--scenario", action="append", default=[], metavar="NAME", help=str(about))
+
+
+def given_scenario(args: argparse.Namespace) -> str:
+    """A repeated `--scenario` lays each over those before it."""
+    from ..model.scenarios import combined
+
+    return combined(*getattr(args, "scenario", ()))
+
+
 def add_resize_argument(parser: argparse.ArgumentParser) -> None:
     about = msg("choose every size anew; the sizes that you typed stay in the file")
     parser.add_argument("--resize", action="store_true", help=str(about))
@@ -51,4 +63,4 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
 def load_project(args: argparse.Namespace) -> "Project":
     from ..api.files import read_project
 
-    return read_project(args.file, settings=given_settings(args))
+    return read_project(args.file, settings=given_settings(args), scenario=given_scenario(args))

@@ -1,4 +1,4 @@
-"""What `capacity`, `connect`, `isolate` and `outages` share."""
+"""What the commands of the studies share."""
 
 import argparse
 import re
@@ -10,7 +10,7 @@ from ..model.errors import InputError, Problem
 from ..model.progress import Progress, within
 from ..model.text import Text, msg
 from .console import ERROR_FINDINGS, OK, print_answer, print_json, progress_bar
-from .options import add_project_arguments, load_project
+from .options import add_project_arguments, add_scenario_argument, load_project
 
 if TYPE_CHECKING:
     from ..api.operations import Study
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     add_project_arguments(parser)
+    add_scenario_argument(parser)
     about = msg("write to a copy, and leave the project as it is")
     parser.add_argument("-o", "--output", type=Path, metavar="COPY.gpkg", help=str(about))
 

@@ -15,6 +15,7 @@ from ..network.network import Network
 from ..network.rings import points_in
 from .contours import Contours, takes_load
 from .loads import TYPED_KIND, ByKind, Loads, Offtakes, Placement
+from .scaling import typed_path_flows
 
 
 def supply_zones(network: Network, contours: Contours) -> tuple[Ints, Ints]:
@@ -55,7 +56,7 @@ def allocate(
     if inputs.settings["method.offtakes"] == "addresses":
         addresses = at_addresses(placed & (quarter_m3h > 0), network, contours, inputs, findings)
 
-    stated = pipes["path_flow_m3h"].fillna(0).to_numpy()
+    stated = typed_path_flows(inputs)
     pipe_m = sum_by(network.pipe, network.length_m, len(pipes))
     for row in np.flatnonzero((stated > 0) & (pipe_m == 0)):
         text = msg(

@@ -19,6 +19,7 @@ from .consumer_demand import consumer_problems, consumer_terms, with_boilers
 from .flats import Flats
 from .loads import ByKind
 from .quarter_demand import quarter_columns, quarter_terms, residents, service_terms, table_problems
+from .scaling import check_scaling, scaled
 from .shares import pool_flats
 from .terms import Norms, by_kind, total
 from .totals import note_missing_figures, summarise, trace_rows, trace_table
@@ -56,12 +57,15 @@ def estimate_demand(
     quarter_zone, consumer_zone = zone[: len(quarters)], zone[len(quarters) :]
 
     each_alone = consumer_terms(consumers, hours[consumer_zone], norms, findings)
+    each_alone = scaled(each_alone, consumers, inputs.settings)
     of_consumers, flats = pool_flats(each_alone, network, norms)
     counted: dict[str, Ints] = {}
     for term in of_consumers:
         counted[term.group] = np.union1d(counted.get(term.group, zone[:0]), consumer_zone[term.rows])
     of_quarters = quarter_terms(quarters, hours[quarter_zone], norms, findings)
     of_quarters += service_terms(quarters, quarter_zone, hours[quarter_zone], counted, norms, findings)
+    of_quarters = scaled(of_quarters, quarters, inputs.settings)
+    check_scaling(of_quarters + of_consumers, inputs, findings)
 
     trace = trace_table(
         trace_rows("quarters", of_quarters, quarters.index.to_numpy(), quarter_zone)

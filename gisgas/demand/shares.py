@@ -50,9 +50,9 @@ def _can_pool(term: Term, norms: Norms) -> bool:
 def _flats(kind: str, terms: list[Term], is_attached: Bools, norms: Norms) -> Flats:
     """The flats of this kind that stand on the network, each consumer still with its own K_sim."""
     own = [term for term in terms if term.kind == kind and _can_pool(term, norms)]
-    rows, count, rated_m3h, factor = (
+    rows, count, rated_m3h, factor, scale = (
         np.concatenate([getattr(term, figure) for term in own])
-        for figure in ("rows", "quantity", "norm", "factor")
+        for figure in ("rows", "quantity", "norm", "factor", "scale")
     )
     kept, table = is_attached[rows] & (count > 0), norms.simultaneity[kind]
     return Flats(
@@ -61,7 +61,7 @@ def _flats(kind: str, terms: list[Term], is_attached: Bools, norms: Norms) -> Fl
         table_factor=table["factor"].to_numpy(dtype=float),
         rows=rows[kept],
         count=count[kept],
-        rated_m3h=rated_m3h[kept],
+        rated_m3h=(rated_m3h * scale)[kept],
         share_factor=factor[kept],
     )
 
@@ -71,4 +71,5 @@ def _in_pool(term: Term, pooled: Pooled) -> Term:
     factor = np.where(np.isnan(pooled.flats), term.factor, pooled.factor)
     peak_m3h = factor * term.norm * term.quantity
     hours = hours_of(term.annual_m3, peak_m3h)
+    peak_m3h = peak_m3h * term.scale
     return replace(term, factor=factor, peak_m3h=peak_m3h, peak_hours=hours, pooled_flats=pooled.flats)

@@ -30,6 +30,8 @@ class Term:
     source: str = ""
     pooled_flats: Numbers = np.nan
     """The number of flats by which K_sim goes, where that is more than the row's own."""
+    scale: Numbers = 1.0
+    """What the weather and the factors have multiplied the formula's peak by."""
 
 
 def total(terms: list[Term], figure: str, count: int) -> Floats:

@@ -20,7 +20,10 @@ _SUMS = ("quantity", "peak_m3h", "annual_m3")
 
 
 def trace_rows(layer: str, terms: list[Term], fids: Ints, zone: Ints) -> list[pd.DataFrame]:
-    """A row for each estimated consumer. Quarters, and flows given outright, are added up by zone."""
+    """A row for each estimated consumer. Quarters, and flows given outright, are added up by zone.
+
+    Those that are scaled differently stay apart.
+    """
     frames = []
     for term in terms:
         frame = pd.DataFrame(
@@ -28,9 +31,10 @@ def trace_rows(layer: str, terms: list[Term], fids: Ints, zone: Ints) -> list[pd
         )
         if layer == "consumers" and term.formula != "given":
             frame["feature"] = fids[term.rows]
-            frame["pooled_flats"] = term.pooled_flats
+            frame["pooled_flats"], frame["scale"] = term.pooled_flats, term.scale
         else:
-            by_zone = frame.groupby(["zone", frame["annual_m3"].isna().rename("unknown")])
+            frame["scale"] = term.scale
+            by_zone = frame.groupby(["zone", frame["annual_m3"].isna().rename("unknown"), "scale"])
             sums = by_zone[list(_SUMS)].sum(min_count=1)
             rates = [] if term.formula == "given" else [by_zone[list(_RATES)].first()]
             frame = pd.concat([sums, *rates], axis=1).reset_index()

@@ -18,7 +18,7 @@ from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.text import msg
-from ..network.build import join_drawing
+from ..network.build import finish_network, join_drawing
 from ..network.drawing import Drawing, Sketch, read_drawing
 from ..network.graphs import marked, sum_by
 from ..network.levels import with_levels
@@ -79,7 +79,7 @@ def _traced(drawing: Drawing, inputs: Inputs) -> tuple[Network, Polylines]:
         drawing, lines=replace(lines, vertices=np.column_stack([lines.vertices, lines.position]))
     )
     kept = without_overlaps(Sketch(with_levels(traced, inputs, unreported)), inputs, unreported)
-    return join_drawing(traced, inputs, unreported), kept.drawing.lines
+    return finish_network(join_drawing(traced, inputs, unreported), inputs, unreported), kept.drawing.lines
 
 
 def _require_same_segments(network: Network, segments: pd.DataFrame, fids: pd.Index) -> None:

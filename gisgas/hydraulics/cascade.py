@@ -114,6 +114,7 @@ class Cascade:
         set_kpa = self.case.set_kpa
         conditions = {
             "unconnected": self.outlet < 0,
+            "out_of_service": np.isnan(set_kpa),
             "unsupplied": ~self.live,
             "overdrawn": state.lacking_m3h > 0,
             "starved": self.inlet_kpa(state) < set_kpa - SLACK_KPA,

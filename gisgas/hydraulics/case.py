@@ -10,6 +10,7 @@ from ..demand.pools import section_correction_m3h
 from ..model.arrays import Bools, Floats, Objects
 from ..model.project import Inputs
 from ..model.settings import Settings
+from ..model.terms import MATERIALS
 from ..network.graphs import sum_at, sum_by
 from ..network.network import Network
 from ..norms.flow import expansion
@@ -51,6 +52,8 @@ class Case:
     """By segment, its share of its pipe's local loss coefficient; NaN where the pipe states none."""
     valve_zeta: Floats
     """By end of a segment, as in `Network.ends`, its share of the coefficients of the valves there."""
+    loss_factor: Floats
+    """By segment, what its friction is multiplied by."""
 
     @cached_property
     def correction_m3h(self) -> Floats:
@@ -80,14 +83,24 @@ def make_case(network: Network, loads: Loads, gas: Gas, inputs: Inputs) -> Case:
         loads,
         physics,
         settings,
-        set_kpa,
+        np.where(stations["closed"], np.nan, set_kpa),
         max_m3h=stations["max_flow_m3h"].fillna(np.inf).to_numpy(),
         source_kpa=np.where(network.station_inlet < 0, stations["inlet_kpa"].to_numpy(), np.nan),
         station_need_kpa=np.fmax(stations["min_inlet_kpa"].to_numpy(), set_kpa),
         consumer_need_kpa=np.nan_to_num(need),
         pipe_zeta=_pipe_zeta(network, inputs),
         valve_zeta=_valve_zeta(network, inputs),
+        loss_factor=_loss_factors(inputs)[network.pipe],
     )
+
+
+def _loss_factors(inputs: Inputs) -> Floats:
+    """By pipe."""
+    settings, stated = inputs.settings, inputs["pipes"]["material"].to_numpy()
+    factors = np.full(len(stated), settings[f"method.loss_factors.{settings['method.material']}"])
+    for material in MATERIALS:
+        factors[stated == material] = settings[f"method.loss_factors.{material}"]
+    return factors
 
 
 def _pipe_zeta(network: Network, inputs: Inputs) -> Floats:

@@ -192,9 +192,8 @@ def _resistances(
     network, own_zeta = case.network, case.pipe_zeta[segment]
     at_start, at_end = np.split(case.valve_zeta, 2)
     zeta = np.nan_to_num(own_zeta) * share + at_start[segment] * is_first + at_end[segment] * is_last
-    length_m = (
-        network.length_m[segment] * share / np.where(np.isnan(own_zeta), 1, case.physics.local_loss_factor)
-    )
+    length_m = network.length_m[segment] * share * case.loss_factor[segment]
+    length_m /= np.where(np.isnan(own_zeta), 1, case.physics.local_loss_factor)
     is_low = network.tier[segment] == LOW
     compression = ATMOSPHERE_KPA / (ATMOSPHERE_KPA + network.working_kpa[segment])
     return length_m * np.where(is_low, 1.0, column), zeta * np.where(is_low, compression, column)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
-from ..model.registry import INPUT_LAYERS, LAYERS
+from ..model.registry import LAYERS
 from ..model.schema import FORMAT_VERSION
 from ..model.text import msg
 from .gpkg.catalog import ROW_NUMBER, TableInfo, describe, exists
@@ -92,7 +92,7 @@ def free_table_name(db: sqlite3.Connection, layer: str) -> str:
 
 
 def find_table(db: sqlite3.Connection, layer: str) -> TableInfo | None:
-    return describe(db, layer) if layer in INPUT_LAYERS else own_table(db, layer)
+    return describe(db, layer) if LAYERS[layer].is_users else own_table(db, layer)
 
 
 def project_tables(db: sqlite3.Connection) -> dict[str, TableInfo]:

@@ -3,7 +3,9 @@
 import os
 import sqlite3
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,9 @@ from ..model.errors import InputError, Problem
 from ..model.import_warnings import LastingWarning
 from ..model.own_fields import OWN_FIELDS, later_fields, listed_own_fields, without_own_fields
 from ..model.project import Origin, Project
-from ..model.registry import INPUT_LAYERS, SETTINGS, TABLES
-from ..model.schema import RESULT_PREFIX, SETTINGS_TABLE, Layer
+from ..model.registry import INPUT_LAYERS, PROJECT_TABLES, SETTINGS, TABLES
+from ..model.scenarios import scenario_settings
+from ..model.schema import RESULT_PREFIX, SCENARIOS_TABLE, SETTINGS_TABLE, Layer
 from ..model.settings import canonical_key
 from ..model.text import msg
 from ..model.validation import MAX_FEATURES
@@ -32,13 +35,29 @@ MAX_GEOMETRY_MB = 4_000
 """Of one layer. It stops, before anything is read, a layer far beyond the limit on vertices."""
 
 
-def read_project(path: PathLike, *, settings: Mapping[str, Any] | None = None) -> Project:
-    """The input layers of a GeoPackage, each indexed by feature id, with `settings` laid over its own."""
+def read_project(
+    path: PathLike, *, settings: Mapping[str, Any] | None = None, scenario: str | None = None
+) -> Project:
+    """The input layers of a GeoPackage, each indexed by feature id.
+
+    The changes of a `scenario` are laid over them and over the file's own settings, and `settings` over both.
+    """
     with project_transaction(path) as db:
         frames, own = read_layers(db), stored_settings(db)
         warnings = stored_warnings(db)
-    project = assemble_project(frames, {**own, **(settings or {})}, folder_of(path), warnings)
-    origin = Origin(os.path.abspath(path), dict(project.settings), frozenset(canonical(settings or {})))
+    return project_of_file(path, frames, own, settings or {}, warnings).in_scenario(scenario)
+
+
+def project_of_file(
+    path: PathLike,
+    frames: Mapping[str, Any],
+    own: Mapping[str, Any],
+    given: Mapping[str, Any],
+    warnings: tuple[LastingWarning, ...] | None = None,
+) -> Project:
+    """The project that knows its origin: the file's `own` settings, and those `given` on top of them."""
+    project = assemble_project(frames, {**own, **given}, folder_of(path), warnings)
+    origin = Origin(os.path.abspath(path), dict(project.settings), frozenset(canonical(given)))
     return replace(project, origin=origin)
 
 
@@ -62,13 +81,22 @@ def assemble_project(
         for name, layer in INPUT_LAYERS.items()
         if name in given
     }
-    settings = with_absolute_paths(settings, folder)
-    return Project(**layers, settings=settings, tables=_user_tables(settings), import_warnings=warnings or ())
+    read_catalogues = partial(_read_catalogues, os.path.abspath(folder))
+    settings, catalogues = read_catalogues(settings)
+    return Project(
+        **layers,
+        settings=settings,
+        tables={**catalogues, **{name: given[name] for name in PROJECT_TABLES if name in given}},
+        import_warnings=warnings or (),
+        read_catalogues=read_catalogues,
+    )
 
 
 def read_layers(db: sqlite3.Connection, *, user_fields: bool = True) -> dict[str, GeoDataFrame]:
-    """The input layers that the file has, without their result fields."""
+    """The input layers that the file has, without their result fields, and the project's own tables."""
     tables = {name: table for name in INPUT_LAYERS if (table := describe(db, name))}
+    # What no run reads may be the user's own table, which must not stop one.
+    tables = {n: t for n, t in tables.items() if INPUT_LAYERS[n].is_calculated or not _unreadable(db, t)}
     _require_layers(list(tables), layer_names(db))
     if problems := [problem for table in tables.values() if (problem := _unreadable(db, table))]:
         raise InputError(problems)
@@ -80,7 +108,14 @@ def read_layers(db: sqlite3.Connection, *, user_fields: bool = True) -> dict[str
             for column, kind in table.columns.items()
             if column.strip().lower() in known or (user_fields and _is_user_field(column, kind))
         ]
-        frames[name] = read_table(db, table, columns)
+        try:
+            frames[name] = read_table(db, table, columns)
+        except InputError:
+            if INPUT_LAYERS[name].is_calculated:
+                raise
+    for name in PROJECT_TABLES:
+        if plain_table := describe(db, name):
+            frames[name] = read_table(db, plain_table, plain_table.columns, geometry=False)
     return frames
 
 
@@ -96,6 +131,15 @@ def stored_settings(db: sqlite3.Connection) -> dict[str, Any]:
             settings[key] = value
     if own := _columns_older_than_their_fields(db):
         settings[OWN_FIELDS] = ", ".join(dict.fromkeys([*listed_own_fields(settings), *own]))
+    return settings
+
+
+def own_settings(db: sqlite3.Connection, scenario: str) -> dict[str, Any]:
+    """The file's settings in one of its scenarios. One that is gone or cannot be read changes none."""
+    settings, table = stored_settings(db), describe(db, SCENARIOS_TABLE)
+    if scenario and table:
+        with suppress(InputError):
+            settings |= scenario_settings(read_table(db, table, table.columns, geometry=False), scenario)
     return settings
 
 
@@ -209,8 +253,12 @@ def _unreadable(db: sqlite3.Connection, table: TableInfo) -> Problem | None:
     return None
 
 
-def _user_tables(settings: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+def _read_catalogues(
+    folder: PathLike, settings: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """The settings with their paths made absolute, and the catalogues that they name."""
+    settings = with_absolute_paths(settings, folder)
     paths = table_paths(settings).items()
     tables = {key: read_table_file(Path(path), TABLES[key.split(".", 2)[2]].fields) for key, path in paths}
     require_one_currency(tables)
-    return tables
+    return settings, tables

@@ -11,7 +11,7 @@ from ..model.results import Results
 from . import meta
 from .copying import copy_project
 from .gpkg.connection import PathLike, open_file, transaction
-from .reader import assemble_project, folder_of, read_layers, stored_settings
+from .reader import project_of_file, read_layers, stored_settings
 from .style_store import store_styles
 from .warning_store import stored_warnings
 from .writer import WRITING, other_inputs, put_results
@@ -22,6 +22,7 @@ def run_project(
     calculate: Callable[[Project], Results],
     *,
     settings: Mapping[str, Any] | None = None,
+    scenario: str | None = None,
     output: PathLike | None = None,
     lang: str = "en",
     progress: Progress = silent,
@@ -37,7 +38,9 @@ def run_project(
             frames, own = read_layers(db, user_fields=False), stored_settings(db)
             warnings = stored_warnings(db)
             identity, stamp = os.stat(path), _stamp(db, path)
-        results = calculate(assemble_project(frames, {**own, **(settings or {})}, folder_of(path), warnings))
+        results = calculate(
+            project_of_file(path, frames, own, settings or {}, warnings).in_scenario(scenario)
+        )
         progress(0.0, WRITING)
         with transaction(db, write=output is None):
             meta.check_format(db, path)

@@ -26,10 +26,10 @@ from .columns import restored
 from .gpkg.connection import PathLike, refusal
 from .gpkg.reading import count_rows, read_table
 from .reader import (
-    assemble_project,
     folder_of,
+    own_settings,
+    project_of_file,
     read_layers,
-    stored_settings,
     table_paths,
     with_absolute_paths,
 )
@@ -41,7 +41,7 @@ def read_results(
     """The results of the last run. Refuses where there are none, or an input or a result was edited since.
 
     `settings` may change what does not affect the calculation, such as a title block's text. `project`
-    stands in for the file's input layers, for a caller that has read them itself.
+    stands in for the file's input layers, in no scenario, for a caller that has read them itself.
     """
     with meta.project_transaction(path) as db:
         if not (run := meta.last_run(db)):
@@ -55,7 +55,8 @@ def read_results(
     except (KeyError, TypeError, ValueError) as error:
         raise _incomplete(path, "findings") from error
     layers = _completed(layers, run["format"], inputs)
-    return Results(layers, inputs.settings, run["summary"], run["fingerprint"], inputs.tables)
+    studies = run.get("summaries", {})
+    return Results(layers, inputs.settings, run["summary"], run["fingerprint"], inputs.tables, None, studies)
 
 
 def has_run(path: PathLike) -> bool:
@@ -78,6 +79,12 @@ def read_run_settings(path: PathLike) -> dict[str, Any]:
     """The file's settings, overlaid with those that its last run was given, be that run fresh or stale."""
     with meta.project_transaction(path) as db:
         return _run_settings(db, path, meta.last_run(db))
+
+
+def read_run_scenario(path: PathLike) -> str:
+    """The scenario of the file's last run, be that fresh or stale. Empty for the project as it stands."""
+    with meta.project_transaction(path) as db:
+        return _scenario_of(meta.last_run(db))
 
 
 def require_catalogues(path: PathLike, settings: Mapping[str, Any]) -> None:
@@ -109,9 +116,13 @@ def table_names(path: PathLike) -> dict[str, str]:
         return {layer: table.name for layer, table in meta.project_tables(db).items()}
 
 
+def _scenario_of(run: Mapping[str, Any]) -> str:
+    return str(run["summary"].get("scenario") or "") if run else ""
+
+
 def _run_settings(db: sqlite3.Connection, path: PathLike, run: Mapping[str, Any]) -> dict[str, Any]:
     """What the run laid over the file's settings holds until the file's own value is edited."""
-    own, then = stored_settings(db), run["file_settings"]
+    own, then = own_settings(db, _scenario_of(run)), run["file_settings"]
     kept = {k: value for k, value in run["settings"].items() if k in SETTINGS and own.get(k) == then.get(k)}
     return with_absolute_paths({**own, **kept}, folder_of(path))
 
@@ -136,15 +147,20 @@ def _current_inputs(
             raise refusal(path, text)
     as_calculated = table_paths(with_absolute_paths(run["settings"], folder))
     require_catalogues(path, {key: file for key, file in as_calculated.items() if settings.get(key) == file})
-    frames = (
-        read_layers(db, user_fields=False)
-        if project is None
-        else {n: getattr(project, n) for n in INPUT_LAYERS}
-    )
-    inputs = validate(assemble_project(frames, settings, folder))
+    frames = read_layers(db, user_fields=False) if project is None else project.frames()
+    as_run = project_of_file(path, frames, {}, settings)
+    try:
+        as_run = as_run.in_scenario(_scenario_of(run))
+    except InputError as error:
+        raise InputError([*_edited(path).problems, *error.problems]) from error
+    inputs = validate(as_run)
     if not has_fingerprint(inputs, run["file_fingerprint"], run["format"]):
-        raise refusal(path, msg("it was edited after it was calculated. Calculate again with `gisgas run`."))
+        raise _edited(path)
     return inputs
+
+
+def _edited(path: PathLike) -> InputError:
+    return refusal(path, msg("it was edited after it was calculated. Calculate again with `gisgas run`."))
 
 
 def _read_layer(

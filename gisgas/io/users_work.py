@@ -3,7 +3,7 @@
 import hashlib
 import sqlite3
 
-from ..model.registry import INPUT_LAYERS
+from ..model.registry import LAYERS
 from ..model.schema import RESULT_PREFIX
 from . import meta
 from .gpkg.catalog import FORMULA, describe
@@ -16,7 +16,7 @@ _BOOKKEEPING = ("gpkg_", "rtree_", "sqlite_", meta.META_TABLE)
 
 def users_work(db: sqlite3.Connection) -> str:
     """A digest of everything in the file that gisgas did not write."""
-    ours = {table.name for name, table in meta.project_tables(db).items() if name not in INPUT_LAYERS}
+    ours = {table.name for name, table in meta.project_tables(db).items() if not LAYERS[name].is_users}
     digest = hashlib.sha256()
     for definition in sorted(own_definitions(db)):
         digest.update(definition.sql.encode())

@@ -13,7 +13,7 @@ from ..model.errors import InputError, check_language
 from ..model.fingerprint import fingerprint, has_fingerprint
 from ..model.progress import Progress, silent
 from ..model.project import Inputs
-from ..model.registry import INPUT_LAYERS, LAYERS, SETTINGS
+from ..model.registry import INPUT_LAYERS, LAYERS, PROJECT_TABLES, SETTINGS
 from ..model.results import Results
 from ..model.schema import FORMAT_VERSION, RESULT_PREFIX
 from ..model.text import msg
@@ -36,11 +36,12 @@ from .gpkg.writing import (
 )
 from .migration import upgrade
 from .project_file import fill_project, new_file, writable_table
+from .project_tables import put_scenario, put_table
 from .reader import (
-    assemble_project,
     folder_of,
+    own_settings,
+    project_of_file,
     read_layers,
-    stored_settings,
     table_paths,
     with_relative_paths,
 )
@@ -71,13 +72,14 @@ def write_study(
     columns: Mapping[str, pd.DataFrame] | None = None,
     lang: str = "en",
     results: Results | None = None,
+    summaries: Mapping[str, Any] | None = None,
     edit: Edit | None = None,
     progress: Progress = silent,
 ) -> None:
     """Add study layers, and columns on result layers, which last until a run changes the results.
 
     `results` is the calculation that the study rests on; it is written in the same transaction. So is `edit`,
-    which changes the inputs last.
+    which changes the inputs last. `summaries`, by the name of their study, last as long as the layers do.
     """
     check_language(lang)
     progress(0.0, WRITING)
@@ -91,7 +93,7 @@ def write_study(
             _put_layer(db, name, layer_rows(db, LAYERS[name], frame))
         for name, frame in (columns or {}).items():
             _put_study_columns(db, path, name, frame)
-        _record_study(db, layers or {}, columns or {})
+        _record_study(db, layers or {}, columns or {}, summaries or {})
         shown = {
             **dict.fromkeys([*widened, *(columns or {})]),
             **(results.layers if results else {}),
@@ -100,6 +102,7 @@ def write_study(
         store_styles(db, shown, lang)
         if edit:
             edit(db)
+            store_styles(db, dict.fromkeys(PROJECT_TABLES), lang)
         progress(1.0, WRITING)  # the last moment at which a cancellation undoes everything
 
 
@@ -122,22 +125,26 @@ def put_results(
         "fingerprint": results.fingerprint,
         "file_fingerprint": file_fingerprint or _check_inputs(db, path, results, before),
         "settings": with_relative_paths(results.settings, folder_of(path)),
-        "file_settings": stored_settings(db),
+        "file_settings": own_settings(db, results.scenario),
         "summary": results.summary,
         "layers": {name: _record(name, frame) for name, frame in results.layers.items()},
     }
     run = json.loads(meta.to_json(run))
     planned = _planned_rows(db, results.in_language(lang))
-    studies = before.get("studies", {})
+    studies = {key: before.get(key, {}) for key in ("studies", "summaries")}
     has_every_column = bool(before) and _columns_of(before) <= _columns_of(run)
-    if has_every_column and _is_repeated(db, path, results, before) and not edited_layer(db, studies):
+    if (
+        has_every_column
+        and _is_repeated(db, path, results, before)
+        and not edited_layer(db, studies["studies"])
+    ):
         _renew_results(db, planned)
     else:
         _replace_results(db, planned)
-        studies = {}
+        studies = {"studies": {}}
     for name, rows in planned.items():
         run["layers"][name]["checksums"] = written_checksums(db, name, rows)
-    meta.put(db, "run", {**run, "studies": studies})
+    meta.put(db, "run", {**run, **{key: kept for key, kept in studies.items() if kept or key == "studies"}})
 
 
 def other_inputs(path: PathLike) -> InputError:
@@ -155,6 +162,10 @@ def _put_inputs(db: sqlite3.Connection, path: PathLike, results: Results) -> str
     frames = {name: frame for name, frame in _input_layers(results).items() if len(frame)}
     given = {key: value for key, value in results.settings.items() if value != SETTINGS[key].default}
     fill_project(db, frames, with_relative_paths(given, folder_of(path)))
+    for name in PROJECT_TABLES.keys() & results.tables.keys():
+        put_table(db, name, results.tables[name])
+    if results.scenario:  # its changes are in the layers already
+        put_scenario(db, results.scenario, pd.DataFrame())
     return fingerprint(_file_inputs(db, path, results))
 
 
@@ -167,10 +178,10 @@ def _input_layers(results: Results) -> dict[str, Any]:
 
 
 def _file_inputs(db: sqlite3.Connection, path: PathLike, results: Results) -> Inputs:
-    """The file's layers, under the settings of the results."""
+    """The file's layers, in the scenario and under the settings of the results."""
     frames = read_layers(db, user_fields=False)
     try:
-        return validate(assemble_project(frames, results.settings, folder_of(path)))
+        return validate(project_of_file(path, frames, {}, results.settings).in_scenario(results.scenario))
     except InputError as error:
         raise InputError([*other_inputs(path).problems, *error.problems]) from error
 
@@ -277,7 +288,7 @@ def _replace_results(db: sqlite3.Connection, planned: Mapping[str, Rows]) -> Non
             if name not in planned or _covers(db, table, planned[name]):
                 fields = [field for field in fields if field not in written]
             clear_columns(db, writable_table(db, name) if table.is_view and written else table, fields)
-        elif name not in planned:
+        elif name not in planned and not LAYERS[name].is_users:
             drop_table(db, table)
             drop_styles(db, table.name)
     for name, rows in planned.items():
@@ -293,7 +304,10 @@ def _covers(db: sqlite3.Connection, table: TableInfo, rows: Rows) -> bool:
 
 
 def _record_study(
-    db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame], columns: Mapping[str, pd.DataFrame]
+    db: sqlite3.Connection,
+    layers: Mapping[str, pd.DataFrame],
+    columns: Mapping[str, pd.DataFrame],
+    summaries: Mapping[str, Any],
 ) -> None:
     """Add the checksums of a study to the record of the run, if there is one, and so a run to go stale."""
     if not (run := meta.last_run(db)):
@@ -303,6 +317,8 @@ def _record_study(
         if table := meta.find_table(db, name):
             found = checksums(read_columns(db, table, attribute_names(frame), geometry=name in layers))
             studies[name] = found if name in layers else {**studies.get(name, {}), **found}
+    if summaries:
+        run["summaries"] = {**run.get("summaries", {}), **summaries}
     meta.put(db, "run", {**run, "studies": studies})
 
 

@@ -174,6 +174,17 @@ SECTIONS = {
             "Flows typed in m³/h do not grow with the share of hydrogen.",
         ),
         Code(
+            "typed_flows_in_weather",
+            "warning",
+            "Flows typed with no kind do not follow `demand.outdoor_c`.",
+        ),
+        Code("scenario", "note", "The project was calculated in a scenario."),
+        Code(
+            "fails_in_scenario",
+            "error",
+            "No sizes hold the limits in a scenario that `sizing.scenarios` names.",
+        ),
+        Code(
             "services_counted",
             "note",
             "Services entered as consumers are not also estimated from the population.",

@@ -46,7 +46,9 @@ def has_fingerprint(inputs: Inputs, recorded: str, version: int = FORMAT_VERSION
 def _digests(inputs: Inputs, with_z: bool, noise_m: float) -> Iterator[str]:
     """One digest, or several where a distance lies within `noise_m` of a step of its rounding."""
     exact = hashlib.sha256()
-    tables = {key: table for key, table in inputs.tables.items() if SETTINGS[key].affects_results}
+    tables = {
+        k: table for k, table in inputs.tables.items() if k not in SETTINGS or SETTINGS[k].affects_results
+    }
     for name, frame in sorted({**inputs.layers, **tables}.items()):
         if len(frame):
             exact.update(name.encode())

@@ -1,6 +1,6 @@
 """A project as the user gives it, and the same after validation."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,12 @@ from pandas import DataFrame
 from .arrays import Objects
 from .ground import Ground
 from .import_warnings import LastingWarning
-from .registry import INPUT_LAYERS
+from .registry import INPUT_LAYERS, PROJECT_TABLES
+from .scenarios import apply_scenario
 from .settings import Settings, canonical_key
+
+CatalogueReader = Callable[[Mapping[str, Any]], tuple[dict[str, Any], dict[str, DataFrame]]]
+"""From settings to the same with absolute paths, and the catalogues that they name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +47,10 @@ class Project:
 
     Every other input layer of the schema, such as `quarters`, is a keyword and an attribute, None by default.
     `settings` maps dotted keys to values, typed or as text. `tables` holds the user's own catalogues,
-    each under its setting's key, such as `tables.extend.pipes`. `origin` is set by `read_project`, so that
-    a study can find the file's stored run, and so are the `import_warnings` that the file keeps.
+    each under its setting's key, such as `tables.extend.pipes`, and the tables `gisgas_scenarios` and
+    `gisgas_meters` under their names. `origin` is set by `read_project`, so that a study can find the file's
+    stored run, and so are `read_catalogues` and the `import_warnings` that the file keeps. `in_scenario` sets
+    the name in `scenario`, and the project without it in `base`.
     """
 
     pipes: GeoDataFrame
@@ -53,6 +59,9 @@ class Project:
     tables: Mapping[str, DataFrame] = field(default_factory=dict, kw_only=True)
     origin: Origin | None = field(default=None, kw_only=True)
     import_warnings: tuple[LastingWarning, ...] = field(default=(), kw_only=True)
+    read_catalogues: CatalogueReader | None = field(default=None, kw_only=True)
+    scenario: str = field(default="", kw_only=True)
+    base: "Project | None" = field(default=None, kw_only=True)
 
     if TYPE_CHECKING:  # a type checker cannot read the schema, so the released names are repeated for it
         quarters: GeoDataFrame | None = field(default=None, kw_only=True)
@@ -67,7 +76,21 @@ class Project:
         origin = self.origin
         if origin is not None:
             origin = replace(origin, given=origin.given | set(map(canonical_key, settings)))
-        return replace(self, settings={**self.settings, **settings}, origin=origin)
+        base = self.base and self.base.with_settings(settings)
+        return replace(self, settings={**self.settings, **settings}, origin=origin, base=base)
+
+    def in_scenario(self, name: str | None) -> "Project":
+        """The project with a scenario's changes made, or with those of several, as in "frost + 2030".
+
+        Settings that the caller has laid over the file's own win over the scenario's.
+        """
+        return apply_scenario(self, name) if name and name.strip() else self
+
+    def frames(self) -> dict[str, Any]:
+        """The input layers and the project's own tables, by the names that a file gives them."""
+        layers = {name: getattr(self, name) for name in INPUT_LAYERS}
+        tables = {name: self.tables.get(name) for name in PROJECT_TABLES}
+        return {name: frame for name, frame in {**layers, **tables}.items() if frame is not None}
 
     def is_given(self, key: str) -> bool:
         """Whether this setting comes from the caller, and not from the project's file."""
@@ -95,6 +118,9 @@ class Inputs:
     unread: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """For each (layer, field) that is the user's own and holds values, the first feature that has one."""
     import_warnings: tuple[LastingWarning, ...] = ()
+    scenario: str = ""
+    typed: Mapping[str, GeoDataFrame | None] = field(default_factory=dict)
+    """The layers that these were made from, by which `revalidate` knows what has changed."""
 
     def __getitem__(self, layer: str) -> GeoDataFrame:
         return self.layers[layer]

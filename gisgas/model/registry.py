@@ -50,6 +50,7 @@ LAYERS: dict[str, Layer] = {
     layer.name: _with_fields_of_other_topics(layer) for topic in _TOPICS for layer in topic.LAYERS
 }
 INPUT_LAYERS = {name: layer for name, layer in LAYERS.items() if layer.role == "input"}
+PROJECT_TABLES = {name: layer for name, layer in LAYERS.items() if layer.role == "table"}
 TABLES: dict[str, Table] = {table.name: table for topic in _TOPICS for table in topic.TABLES}
 SETTINGS: dict[str, Setting] = {
     **{setting.name: setting for topic in _TOPICS for setting in topic.SETTINGS},

@@ -28,6 +28,13 @@ class Results:
     """The user's own catalogues that it was calculated with, as `Project.tables` has them."""
     streets: GeoDataFrame | None = None
     """Lines with a `name`, in the CRS of the pipes, which the plans show as a backdrop."""
+    studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The summaries of the studies that are stored with it and that the note gives, by their commands."""
+
+    @property
+    def scenario(self) -> str:
+        """The scenario that it was calculated in; empty for the project as it stands."""
+        return str(self.summary.get("scenario") or "")
 
     def __getitem__(self, layer: str) -> GeoDataFrame:
         return self.layers[layer]

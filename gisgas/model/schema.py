@@ -10,6 +10,8 @@ from .units import NONE
 FORMAT_VERSION = 2
 RESULT_PREFIX = "calc_"
 SETTINGS_TABLE = "gisgas_settings"
+SCENARIOS_TABLE = "gisgas_scenarios"
+METERS_TABLE = "gisgas_meters"
 
 Kind = Literal["text", "real", "integer", "boolean", "choice", "numbers"]
 Geometry = Literal["Point", "LineString", "Polygon", "Geometry"]
@@ -59,12 +61,13 @@ class Setting(Field):
 class Layer:
     """A layer that the user draws (`input`), or that a run (`result`) or another command (`study`) writes.
 
-    A result or study layer with no geometry is a plain table.
+    A result or study layer with no geometry is a plain table. So is one of the role `table`, which belongs to
+    the project as an input does.
     Multi-part geometries are allowed in lines and polygons.
     """
 
     name: str
-    role: Literal["input", "result", "study"]
+    role: Literal["input", "table", "result", "study"]
     geometry: Geometry | None
     label: Text
     fields: tuple[Field, ...]
@@ -73,8 +76,15 @@ class Layer:
     """Of an input layer: every new file has it, to draw in. Otherwise it is added when it is given."""
     keeps_z: bool = False
     """Of an input layer: the Z of its geometry is a height, which validation keeps."""
+    is_calculated: bool = True
+    """Of an input layer: a run reads it. Otherwise only the command that needs it does."""
     since_format: int = 1
     """Of a result layer: the format version that brought it. Results stored earlier have it empty."""
+
+    @property
+    def is_users(self) -> bool:
+        """Whether the user edits it, so that no run may replace it."""
+        return self.role in ("input", "table")
 
     @property
     def input_fields(self) -> tuple[Field, ...]:

@@ -21,6 +21,7 @@ STATION_STATES = {
     "starved": msg("starved"),
     "unsupplied": msg("unsupplied"),
     "unconnected": msg("not connected"),
+    "out_of_service": msg("out of service"),
 }
 
 NAME = Field("name", "text", msg("Name"))

@@ -1,6 +1,7 @@
 """From a project as typed to clean inputs, or a refusal that lists every problem."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,11 +17,11 @@ from .columns import Faults, clean_table
 from .crs import check_coordinates, check_network_extent, extent, known_crs, reproject
 from .errors import BadValue, InputError, Problem
 from .ground import Ground
-from .own_fields import own_field_problems, own_fields
+from .own_fields import listed_own_fields, own_field_problems, own_fields
 from .project import Inputs, Project
-from .registry import INPUT_LAYERS, SETTINGS, TABLES
-from .schema import Layer
-from .settings import canonical_key, resolve_settings
+from .registry import INPUT_LAYERS, PROJECT_TABLES, SETTINGS, TABLES
+from .schema import METERS_TABLE, Field, Layer
+from .settings import Settings, canonical_key, resolve_settings
 from .shapes import clean_shapes
 from .spelling import plain
 from .text import msg
@@ -38,25 +39,95 @@ def validate(project: Project) -> Inputs:
     problems: list[Problem] = []
     frames = _usable_layers(project, problems)
     layers = _clean_layers(frames, project.settings, problems)
-    tables = _clean_tables(project.tables, problems)
+    settings, tables = _settings_and_tables(project, problems)
+    ground = Ground(layers["pipes"].crs, layers["pipes"].total_bounds)
+    drawn, unread = _redrawn(frames, layers), _unread(frames, settings)
+    return Inputs(
+        layers,
+        settings,
+        tables,
+        ground,
+        drawn,
+        unread,
+        project.import_warnings,
+        project.scenario,
+        _typed(project),
+    )
+
+
+def revalidate(project: Project, earlier: Inputs) -> Inputs:
+    """As `validate`, for a project that may share its shapes and whole layers with `earlier`.
+
+    Only where all the shapes are the same does the result have the very `ground` of `earlier`.
+    """
+    typed = _typed(project)
+    changed = [name for name, frame in typed.items() if frame is not earlier.typed[name]]
+    same_own_fields = listed_own_fields(project.settings) == listed_own_fields(earlier.settings)
+    if not same_own_fields or not all(_same_shapes(typed[name], earlier.typed[name]) for name in changed):
+        return validate(project)
+    problems: list[Problem] = []
+    layers = dict(earlier.layers)
+    for name in changed:
+        table = _clean_fields(
+            _usable(typed[name], INPUT_LAYERS[name]), INPUT_LAYERS[name], project.settings, problems
+        )
+        layers[name] = GeoDataFrame(table, geometry=earlier[name].geometry.values, crs=earlier[name].crs)
+    settings, tables = _settings_and_tables(project, problems)
+    return replace(
+        earlier, layers=layers, settings=settings, tables=tables, scenario=project.scenario, typed=typed
+    )
+
+
+def _typed(project: Project) -> dict[str, Any]:
+    return {name: getattr(project, name) for name, layer in INPUT_LAYERS.items() if layer.is_calculated}
+
+
+def _same_shapes(first: Any, second: Any) -> bool:
+    """Whether two frames hold the very same shapes, under the same feature ids."""
+    if not (isinstance(first, GeoDataFrame) and isinstance(second, GeoDataFrame) and len(first)):
+        return False
+    shapes = (np.asarray(frame.geometry.values) for frame in (first, second))
+    return first.index.equals(second.index) and first.crs == second.crs and all(map(operator.is_, *shapes))
+
+
+def _settings_and_tables(
+    project: Project, problems: list[Problem]
+) -> tuple[Settings, dict[str, pd.DataFrame]]:
+    """The last step of validation, which raises InputError if it or any before it has found problems."""
+    tables = _clean_catalogues(project.tables, problems)
     problems += own_field_problems(project.settings)
     try:
         settings = resolve_settings(project.settings)
+        if settings.get("demand.basis") == "meters" and METERS_TABLE in project.tables:
+            fields = PROJECT_TABLES[METERS_TABLE].fields
+            tables[METERS_TABLE] = _clean_rows(project.tables[METERS_TABLE], fields, METERS_TABLE, problems)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(problems)
-    ground = Ground(layers["pipes"].crs, layers["pipes"].total_bounds)
-    drawn, unread = _redrawn(frames, layers), _unread(frames, settings)
-    return Inputs(layers, settings, tables, ground, drawn, unread, project.import_warnings)
+    return settings, tables
+
+
+def validate_layer(project: Project, inputs: Inputs, name: str) -> GeoDataFrame:
+    """A layer that no run reads, as clean as those of `inputs`. Raises InputError with its problems."""
+    try:
+        raw = _usable(getattr(project, name), INPUT_LAYERS[name])
+    except BadValue as error:
+        raise InputError(Problem(error.text, name)) from error
+    problems: list[Problem] = []
+    box = extent(np.asarray(inputs["pipes"].geometry.values))
+    layer = _clean_layer(raw, INPUT_LAYERS[name], project.settings, inputs["pipes"].crs, box, problems)
+    if problems:
+        raise InputError(problems)
+    return layer
 
 
 def _usable_layers(project: Project, problems: list[Problem]) -> dict[str, GeoDataFrame]:
-    """Every input layer as it was typed. One that is absent or unusable is empty."""
+    """Every input layer as it was typed. One that is absent or unusable, or that no run reads, is empty."""
     frames = {}
     for name, layer in INPUT_LAYERS.items():
         try:
-            frames[name] = _usable(getattr(project, name), layer)
+            frames[name] = _usable(getattr(project, name) if layer.is_calculated else None, layer)
         except BadValue as error:
             problems.append(Problem(error.text, name))
             frames[name] = GeoDataFrame(geometry=[])
@@ -145,10 +216,16 @@ def _clean_layer(
     pipes_box: Objects | None,
     problems: list[Problem],
 ) -> GeoDataFrame:
-    own = _own_columns(raw, layer, settings)
-    table = clean_table(raw.drop(columns=own) if own else raw, layer.input_fields, layer.name, problems)
+    table = _clean_fields(raw, layer, settings, problems)
     shapes = place_shapes(raw, table["name"], layer, crs, pipes_box, problems)
     return GeoDataFrame(table, geometry=GeometryArray(shapes, crs=crs), crs=crs)
+
+
+def _clean_fields(
+    raw: pd.DataFrame, layer: Layer, settings: Mapping[str, Any], problems: list[Problem]
+) -> pd.DataFrame:
+    own = _own_columns(raw, layer, settings)
+    return clean_table(raw.drop(columns=own) if own else raw, layer.input_fields, layer.name, problems)
 
 
 def place_shapes(
@@ -178,16 +255,25 @@ def place_shapes(
     return shapes
 
 
-def _clean_tables(given: Mapping[str, pd.DataFrame], problems: list[Problem]) -> dict[str, pd.DataFrame]:
+def _clean_catalogues(given: Mapping[str, pd.DataFrame], problems: list[Problem]) -> dict[str, pd.DataFrame]:
     tables = {}
     for key, frame in ((canonical_key(key), frame) for key, frame in given.items()):
+        if key in PROJECT_TABLES and isinstance(frame, pd.DataFrame):
+            continue
         if key not in SETTINGS or not key.startswith("tables.") or not isinstance(frame, pd.DataFrame):
             text = msg("not a catalogue table. Give a DataFrame under a key such as tables.extend.pipes.")
             problems.append(Problem(text, key))
             continue
-        if frame.index.inferred_type != "integer":
-            frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1), axis=0)
-        found: list[Problem] = []
-        tables[key] = clean_table(frame, TABLES[key.split(".", 2)[2]].fields, key, found)
-        problems += [replace(problem, in_table=True) for problem in found]
+        tables[key] = _clean_rows(frame, TABLES[key.split(".", 2)[2]].fields, key, problems)
     return tables
+
+
+def _clean_rows(
+    frame: pd.DataFrame, fields: Sequence[Field], name: str, problems: list[Problem]
+) -> pd.DataFrame:
+    if frame.index.inferred_type != "integer":
+        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1), axis=0)
+    found: list[Problem] = []
+    table = clean_table(frame, fields, name, found)
+    problems += [replace(problem, in_table=True) for problem in found]
+    return table

@@ -1,6 +1,7 @@
 """From the drawn layers to the network."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,23 @@ from .snapping import check_joints, find_snaps
 from .zones import with_working_pressures
 
 
-def build_network(inputs: Inputs, findings: Findings) -> Network:
-    return join_drawing(read_drawing(inputs, findings), inputs, findings)
+class Joined(NamedTuple):
+    """The segments that the lines make, before valves and stations part them."""
+
+    network: Network
+    kept: Floats
+    """By pipe, the share of its line that no other pipe has replaced."""
+    has_doubts: bool
+    """Whether a pipe lay on another, or had an unclear tier. Sizes and what is closed then settle that."""
 
 
-def join_drawing(drawing: Drawing, inputs: Inputs, findings: Findings) -> Network:
-    """The network that these lines make. Further columns of their vertices pass into the segments' lines."""
+def build_network(inputs: Inputs, findings: Findings) -> tuple[Joined, Network]:
+    joined = join_drawing(read_drawing(inputs, findings), inputs, findings)
+    return joined, finish_network(joined, inputs, findings)
+
+
+def join_drawing(drawing: Drawing, inputs: Inputs, findings: Findings) -> Joined:
+    """Further columns of the lines' vertices pass into the segments' lines."""
     drawing = with_levels(drawing, inputs, findings)
     drawn = without_overlaps(Sketch(drawing), inputs, findings)
     kept = _pipe_lengths(drawn.drawing, inputs) / np.maximum(_pipe_lengths(drawing, inputs), TOUCH_M)
@@ -41,10 +53,15 @@ def join_drawing(drawing: Drawing, inputs: Inputs, findings: Findings) -> Networ
             "both of its ends were joined to one point, so the pipe is left out. Redraw it or delete it."
         )
         findings.add("pipe_without_length", text, "pipes", fid)
-    network = network.with_valves_closed(inputs["valves"]["closed"].to_numpy())
+    is_unclear = any(finding.code == "tier_unclear" for finding in findings.items)
+    return Joined(network, kept, has_doubts=is_unclear or drawn.drawing is not drawing)
+
+
+def finish_network(joined: Joined, inputs: Inputs, findings: Findings) -> Network:
+    network = joined.network.with_valves_closed(inputs["valves"]["closed"].to_numpy())
     network = with_stations_in_line(network, inputs, findings)
     network = with_working_pressures(network, inputs)
-    return _numbered(with_heights(network, kept, inputs, findings))
+    return _numbered(with_heights(network, joined.kept, inputs, findings))
 
 
 def _pipe_lengths(drawing: Drawing, inputs: Inputs) -> Floats:

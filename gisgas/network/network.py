@@ -97,6 +97,26 @@ class Network:
         """How many segments end at each joint."""
         return np.bincount(self.node_joint[self.ends], minlength=self.node_count)
 
+    def has_segments_of(self, other: "Network") -> bool:
+        """Whether the two cut the same pipes at the same places, whatever is closed."""
+        return np.array_equal(self.pipe, other.pipe) and (
+            self.lines is other.lines or np.allclose(self.lines.length_m, other.lines.length_m, rtol=1e-7)
+        )
+
+    def lowest_of(self, other: "Network", by_its_node: Floats) -> Floats:
+        """By node, the lowest figure of the nodes that stand for it in another network of the same segments.
+
+        A valve that is closed there has a node on each side. NaN on either side gives NaN.
+        """
+        own, its = (
+            np.concatenate([each.ends, each.station_outlet, each.station_inlet, each.consumer_node])
+            for each in (self, other)
+        )
+        both, lowest = (own >= 0) & (its >= 0), np.full(self.node_count, np.inf)
+        with np.errstate(invalid="ignore"):
+            np.minimum.at(lowest, own[both], by_its_node[its[both]])
+        return np.where(np.isinf(lowest), np.nan, lowest)
+
     def with_nodes(self, nodes: Ints) -> "Network":
         """The network whose nodes are copies of these. Whatever refers to a node is left to the caller."""
         return replace(self, **{name: getattr(self, name)[nodes] for name in _BY_NODE})

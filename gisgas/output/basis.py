@@ -15,6 +15,8 @@ def describe_basis(basis: Mapping[str, Any], *, is_written: bool = True) -> list
     answer = [Text(""), _of_the_run(basis)]
     if is_written and basis["run"] in ("recalculated", "renewed"):
         answer.append(msg("The new results replace the stored ones."))
+    if (of_run := basis.get("run_scenario")) != basis.get("scenario"):
+        answer.append(_of_another_scenario(of_run))
     if settings := basis["run_settings"]:
         if basis["run"] == "renewed":
             text = msg(
@@ -44,6 +46,21 @@ def describe_basis(basis: Mapping[str, Any], *, is_written: bool = True) -> list
         )
         answer.append(text)
     return answer
+
+
+def describe_scenario(summary: Mapping[str, Any]) -> list[Text]:
+    """The scenario that a run or a basis is in, if any."""
+    name = summary.get("scenario")
+    return [msg('Calculated in the scenario "{name}".', name=name)] if name else []
+
+
+def _of_another_scenario(name: str | None) -> Text:
+    if name is None:
+        return msg("That run is of the project as it stands, and the layers of results still show it.")
+    return msg(
+        'That run is in the scenario "{name}", and the layers of results still show it. This answer is not.',
+        name=name,
+    )
 
 
 def _of_the_run(basis: Mapping[str, Any]) -> Text:

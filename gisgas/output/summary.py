@@ -10,6 +10,7 @@ from ..model.results import Results
 from ..model.terms import SEVERITIES, STATION_STATES, TIERS
 from ..model.text import Text, msg
 from ..model.units import KPA, M3H, M
+from .basis import describe_scenario
 from .sizing import describe_sizing
 
 _SHOWN_ROWS = 25
@@ -19,6 +20,7 @@ def describe_run(summary: Mapping[str, Any]) -> Answer:
     """Demand, each station's flow and inlet pressure, and each tier's lowest pressure."""
     demand, network, stations = summary["demand"], summary["network"], summary["stations"]
     answer: list[Text | Listing] = [
+        *describe_scenario(summary),
         msg(
             "Network: {length:.0f} m of pipe. Segments: {segments}, nodes: {nodes}, rings: {rings}.",
             length=network["length_m"],

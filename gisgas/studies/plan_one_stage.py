@@ -33,14 +33,16 @@ class OneStage(NamedTuple):
 
 
 def one_stage(project: Project, progress: Progress) -> OneStage:
-    prepared = prepare(project, progress)
+    # The new consumers are typed with the design loads: the scheme keeps the settings that scale them.
+    prepared = prepare(project.with_settings({"demand.factor": None, "demand.outdoor_c": None}), progress)
     inputs, network = prepared.inputs, prepared.case.network
     feeds_low = (network.station_outlet >= 0) & (network.node_tier[network.station_outlet] == LOW)
     if not feeds_low.any():
         raise InputError(Problem(msg("No station feeds low pressure, so the scheme has one stage already.")))
     removed = feeds_low & (network.station_inlet >= 0) & (network.node_tier[network.station_inlet] <= MEDIUM)
-    outlet_kpa = float(prepared.case.set_kpa[feeds_low].max())
+    outlet_kpa = float(inputs["stations"]["outlet_kpa"][feeds_low].max())
     regulators = _regulators(prepared, outlet_kpa)
+    regulators["demand_m3h"] /= inputs.settings["demand.factors.other"] or 1
     quarters = inputs["quarters"]
     stays = (prepared.contours.quarter_tier != LOW) | ~marked(
         len(quarters), prepared.contours.from_quarters.indices

@@ -23,7 +23,7 @@ from ..model.project import Inputs, Project
 from ..model.results import Addition, Results
 from ..model.text import msg
 from ..model.validation import validate
-from ..network.build import build_network
+from ..network.build import Joined, build_network
 from ..network.checks import check_drawing
 from ..network.crossings import find_crossings
 from ..network.network import Network
@@ -49,6 +49,7 @@ class Prepared:
     by_addresses: Loads | None
     """The loads at the addresses, where the project has some and its method of offtakes does not use them."""
     findings: Findings
+    joined: Joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,22 +90,32 @@ def prepare(project: Project, progress: Progress = silent) -> Prepared:
     inputs = validate(project)
     findings, gas = Findings(inputs), gas_properties(inputs)
     note_unread_fields(inputs, findings)
+    if inputs.scenario:
+        findings.add("scenario", msg('Calculated in the scenario "{name}".', name=inputs.scenario))
 
     progress(0.1, msg("Joining the pipes"))
-    network = build_network(inputs, findings)
+    joined, network = build_network(inputs, findings)
     crossings = find_crossings(network)
     check_drawing(network, crossings, inputs, findings)
 
     progress(0.6, msg("Allocating demand"))
     contours = find_contours(network, find_rings(network, crossings), inputs, findings)
+    prepared = with_loads(inputs, gas, joined, network, contours, findings)
+    check_plausibility(Town(inputs, gas, network, contours, prepared.case.loads), findings)
+    network.lines.drop_index()
+    return prepared
+
+
+def with_loads(
+    inputs: Inputs, gas: Gas, joined: Joined, network: Network, contours: Contours, findings: Findings
+) -> Prepared:
+    """The end of `prepare`: the demand, and where it is drawn."""
     demand = estimate_demand(inputs, gas, network, *supply_zones(network, contours), findings)
     loads = allocate(demand.quarters, demand.consumers, network, contours, inputs, findings)
     loads = replace(loads, flats=demand.flats)
     at_addresses = by_addresses(loads, network, contours, inputs, findings)
-    check_plausibility(Town(inputs, gas, network, contours, loads), findings)
-    network.lines.drop_index()
     return Prepared(
-        inputs, gas, contours, demand, make_case(network, loads, gas, inputs), at_addresses, findings
+        inputs, gas, contours, demand, make_case(network, loads, gas, inputs), at_addresses, findings, joined
     )
 
 
@@ -142,6 +153,9 @@ def finish(prepared: Prepared, sizes: Sizes, sizing: Addition, progress: Progres
     ]
     layers = {**Addition.apply(layers, *additions[-2:]), "findings": findings.to_frame()}
 
-    summary = summarise(layers, additions, prepared.gas, cascade, state)
+    summary = {
+        **summarise(layers, additions, prepared.gas, cascade, state),
+        "scenario": inputs.scenario or None,
+    }
     progress(1.0, msg("Collecting the results"))
     return Results(layers, inputs.settings, summary, fingerprint(inputs), inputs.tables)

@@ -25,7 +25,7 @@ def summarise(
     severity = layers["findings"]["severity"]
     return {
         **summary,
-        "demand": _demand(summary["demand"], layers["pipes"], cascade),
+        "demand": _demand(summary["demand"], cascade),
         "gas": asdict(gas),
         "network": {
             "pipes": len(layers["pipes"]),
@@ -42,9 +42,9 @@ def summarise(
     }
 
 
-def _demand(estimated: Json, pipes: DataFrame, cascade: Cascade) -> Json:
+def _demand(estimated: Json, cascade: Cascade) -> Json:
     """Path flows typed on pipes are demand too, but their year is not known."""
-    typed = float(pipes["path_flow_m3h"].sum())
+    typed = float(sum(m3h.sum() for m3h in cascade.case.loads.pipes.values()))
     peak = estimated["peak_m3h"] + typed
     supplied = float(cascade.circuit.load_m3h[cascade.fed].sum())
     return {

@@ -26,6 +26,7 @@ from .given import (
     output_parameter,
     project_parameter,
     resize_parameter,
+    scenario_parameter,
     settings_parameters,
 )
 
@@ -48,13 +49,16 @@ class Run(Algorithm):
 
     def declare(self) -> list[Any]:
         copy = output_parameter(msg("Copy to write to (empty: the project itself)"), optional=True)
-        parameters = [project_parameter(), resize_parameter(), *settings_parameters(), load_parameter(), copy]
-        return [*parameters, *layer_outputs(), *count_outputs()]
+        parameters = [project_parameter(), resize_parameter(), scenario_parameter(), *settings_parameters()]
+        return [*parameters, load_parameter(), copy, *layer_outputs(), *count_outputs()]
 
     def plan(self, given: Given) -> Work:
         file, settings, copy = given.project(), given.settings(), given.output()
         resize, load, target = given.flag("RESIZE"), given.flag("LOAD"), given.saved(copy) if copy else file
-        return lambda progress: run_file(file, target, settings(), progress, resize=resize, load=load)
+        scenario = given.scenario()
+        return lambda progress: run_file(
+            file, target, settings(), progress, resize=resize, load=load, scenario=scenario
+        )
 
 
 class Check(Algorithm):
@@ -63,15 +67,17 @@ class Check(Algorithm):
     HELP = (msg("Lists what is wrong with a project, and writes nothing."), _ERRORS_DO_NOT_STOP)
 
     def declare(self) -> list[Any]:
-        return [project_parameter(), resize_parameter(), *settings_parameters(), *count_outputs()]
+        parameters = [project_parameter(), resize_parameter(), scenario_parameter(), *settings_parameters()]
+        return [*parameters, *count_outputs()]
 
     def plan(self, given: Given) -> Work:
         file, settings, resize = given.project(), given.settings(), given.flag("RESIZE")
+        scenario = given.scenario()
 
         def work(progress: Progress) -> Outcome:
             from gisgas.output.summary import describe_check
 
-            project = gisgas.read_project(file, settings=settings())
+            project = gisgas.read_project(file, settings=settings(), scenario=scenario)
             results = gisgas.calculate(project, resize=resize, progress=progress)
             return Outcome(_counts(results), describe_check(results), file=file, findings=results["findings"])
 
@@ -79,7 +85,14 @@ class Check(Algorithm):
 
 
 def run_file(
-    file: Path, target: Path, settings: Any, progress: Progress, *, resize: bool = False, load: bool = False
+    file: Path,
+    target: Path,
+    settings: Any,
+    progress: Progress,
+    *,
+    resize: bool = False,
+    load: bool = False,
+    scenario: str = "",
 ) -> Outcome:
     """Calculate `file` into `target`, which is the file itself or a copy of it."""
     from gisgas.api.files import run_project
@@ -91,6 +104,7 @@ def run_file(
         file,
         lambda project: gisgas.calculate(project, resize=resize, progress=within(progress, 0.1, 0.75)),
         settings=settings,
+        scenario=scenario,
         output=None if target == file else target,
         lang=language(),
         progress=within(progress, 0.75, 1.0),

@@ -46,6 +46,11 @@ def settings_parameters(*, in_front: bool = False) -> list[Any]:
     ]
 
 
+def scenario_parameter() -> Any:
+    label = msg("Scenario (empty: the project as it stands)")
+    return QgsProcessingParameterString("SCENARIO", tr(label), optional=True)
+
+
 def output_parameter(label: Text, file_filter: str = GEOPACKAGE, *, optional: bool = False) -> Any:
     return QgsProcessingParameterFileDestination(
         "OUTPUT", tr(label), file_filter, optional=optional, createByDefault=not optional
@@ -144,6 +149,9 @@ class Given:
         pairs = [pair for pair in _NEXT_PAIR.split(self.value("String", "SET") or "") if pair.strip()]
         options = Namespace(settings=self.path("SETTINGS"), set=pairs)
         return lambda: given_settings(options)
+
+    def scenario(self) -> str:
+        return str(self.value("String", "SCENARIO") or "")
 
     def crs(self, name: str) -> str | None:
         """As pyproj reads it. One that QGIS does not know is passed on, to be refused by name."""

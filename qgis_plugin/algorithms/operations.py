@@ -31,6 +31,7 @@ from .given import (
     load_parameter,
     number_parameter,
     project_parameter,
+    scenario_parameter,
     settings_parameters,
 )
 
@@ -72,15 +73,17 @@ class StudyAlgorithm(Algorithm):
         return {}
 
     def declare(self) -> list[Any]:
-        parameters = [project_parameter(), *self.own_parameters(), *settings_parameters(), load_parameter()]
+        parameters = [project_parameter(), *self.own_parameters(), scenario_parameter()]
+        parameters += [*settings_parameters(), load_parameter()]
         return [*parameters, project_output(), *layer_outputs(self.LAYERS), summary_output()]
 
     def plan(self, given: Given) -> Work:
         file, settings, load = given.project(), given.settings(), given.flag("LOAD")
-        ask = self.question(given)
+        ask, scenario = self.question(given), given.scenario()
 
         def work(progress: Progress) -> Outcome:
-            study = ask(gisgas.read_project(file, settings=settings()), within(progress, 0.05, 0.9))
+            project = gisgas.read_project(file, settings=settings(), scenario=scenario)
+            study = ask(project, within(progress, 0.05, 0.9))
             outcome = write_study(study, file, self.LAYERS, within(progress, 0.9, 1.0), load=load)
             return replace(outcome, outputs={**outcome.outputs, **self.own_outputs(study)})
 

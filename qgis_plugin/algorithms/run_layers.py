@@ -85,7 +85,7 @@ class RunLayers(Algorithm):
             track(given, name, layers[name])
         rows, mapping = _rows(given.value("Matrix", "FIELDS") or [], list(sources)), given.path("MAPPING")
         bare_size, settings, output = given.value("String", "BARE_SIZE"), given.settings(), given.output()
-        options = {"resize": given.flag("RESIZE"), "load": given.flag("LOAD")}
+        options: dict[str, Any] = {"resize": given.flag("RESIZE"), "load": given.flag("LOAD")}
         home = _home(layers["pipes"], "pipes")
         if home and not (rows or mapping or bare_size) and _is_whole(home, sources, layers):
             given.file, target = given.saved(home), given.saved(output or home)

@@ -192,7 +192,7 @@ class Workspace(QObject):
         self.dock.show_banner(*self._banner(stale))
         self.dock.show_figures(None if stale or self._notice else self.status.summary)
         self.dock.findings.show_entries(self._notice[2] if self._notice else self.status.entries)
-        tables = [t for name, t in self.contents.tables.items() if stale and LAYERS[name].role != "input"]
+        tables = [t for name, t in self.contents.tables.items() if stale and not LAYERS[name].is_users]
         self._stale_marks.mark([n for t in tables if self.file for n in nodes_of(self.project, self.file, t)])
 
     def _banner(self, stale: bool) -> tuple[Text, str, str]:

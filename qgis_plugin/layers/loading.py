@@ -101,7 +101,7 @@ def _reload(layer: Any) -> None:
 def _remove_dropped(qgis_project: Any, file: Path, contents: Contents) -> None:
     for node in nodes_of(qgis_project, file):
         name = node.customProperty(_SCHEMA_NAME)
-        if name in LAYERS and LAYERS[name].role != "input" and name not in contents.tables:
+        if name in LAYERS and not LAYERS[name].is_users and name not in contents.tables:
             qgis_project.removeMapLayer(node.layerId())
 
 

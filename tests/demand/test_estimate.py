@@ -31,7 +31,7 @@ class Estimate:
             for name, zone in (("quarters", quarter_zone), ("consumers", consumer_zone))
         ]
         findings = Findings(inputs)
-        network = build_network(inputs, Findings(inputs))
+        _, network = build_network(inputs, Findings(inputs))
         self.demand = estimate_demand(inputs, gas_properties(inputs), network, *zones, findings)
         self.quarters, self.consumers = (self.demand.addition.columns[n] for n in ("quarters", "consumers"))
         self.trace = self.demand.addition.layers["demand_trace"]

@@ -4,7 +4,7 @@ import argparse
 
 from ...model.text import msg
 from ..console import progress_bar
-from ..options import add_project_arguments, add_resize_argument, load_project
+from ..options import add_project_arguments, add_resize_argument, add_scenario_argument, load_project
 from ..reporting import report_run
 
 HELP = msg("list what is wrong with a project, and write nothing")
@@ -12,6 +12,7 @@ HELP = msg("list what is wrong with a project, and write nothing")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project_arguments(parser)
+    add_scenario_argument(parser)
     add_resize_argument(parser)
 
 

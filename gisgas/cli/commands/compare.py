@@ -7,13 +7,19 @@ from ...model.errors import InputError, Problem
 from ...model.progress import within
 from ...model.text import Text, msg
 from ..console import ERROR_FINDINGS, OK, print_answer, print_json, progress_bar
-from ..options import add_project_arguments, add_resize_argument, given_settings
+from ..options import (
+    add_project_arguments,
+    add_resize_argument,
+    add_scenario_argument,
+    given_settings,
+)
 
 HELP = msg("compare a project with a variant given by --set, or with a second project")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project_arguments(parser)
+    add_scenario_argument(parser)
     about_other = msg("a second project; the settings then apply to both, and nothing is written")
     parser.add_argument("other", type=Path, nargs="?", metavar="OTHER.gpkg", help=str(about_other))
     about_output = msg("write to a copy, and leave the project as it is")

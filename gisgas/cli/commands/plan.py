@@ -6,13 +6,14 @@ from pathlib import Path
 from ...model.progress import within
 from ...model.text import msg
 from ..console import OK, print_answer, print_json, progress_bar
-from ..options import add_project_arguments, load_project
+from ..options import add_project_arguments, add_scenario_argument, load_project
 
 HELP = msg("propose stations and their zones, or derive the one-stage scheme")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_project_arguments(parser)
+    add_scenario_argument(parser)
     about_count = msg("how many stations to place; by default, as many as the demand needs")
     parser.add_argument("--stations", type=int, metavar="N", help=str(about_count))
     about_scheme = msg("derive this scheme as a new project, by default FILE.one-stage.gpkg")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...model.registry import INPUT_LAYERS, LAYERS
+from ...model.registry import INPUT_LAYERS, LAYERS, PROJECT_TABLES
 from ...model.schema import SETTINGS_TABLE
 from ...model.spelling import plain
 from .by_values import match_columns, share_of
@@ -64,7 +64,7 @@ def is_no_input(source: Source) -> bool:
     is_result = (
         re.sub(r"^gisgas_|(?<=[a-z])\d*(?: \(\w+\))*$", "", name) in LAYERS.keys() - INPUT_LAYERS.keys()
     )
-    return is_result or name.endswith(f"({ANNOTATION})") or not len(source.frame)
+    return is_result or name in PROJECT_TABLES or name.endswith(f"({ANNOTATION})") or not len(source.frame)
 
 
 def share_round_points(source: Source, others: Sequence[Source]) -> float:

@@ -30,6 +30,15 @@ _PEAK_HOURS = Field(
 _EFFICIENCY = Field(
     "efficiency", "real", msg("Efficiency"), help=msg("A fraction, such as 0.85."), minimum=0.3, maximum=1.1
 )
+_LOAD_FACTOR = Field(
+    "load_factor",
+    "real",
+    msg("Load factor"),
+    help=msg("Multiplies its peak flow. 0 turns it off. Empty: 1."),
+    minimum=0,
+    maximum=100,
+    since_format=2,
+)
 _KIND = Field("kind", "text", msg("Kind"), required=True)
 _GROUP = Field("group", "choice", msg("Group of consumers"), choices=GROUPS, required=True)
 _SOURCE = Field("source", "text", msg("Source"))
@@ -61,6 +70,7 @@ _QUARTERS = (
     replace(_ANNUAL, help=msg("Goes with a demand given outright.")),
     Field("sector", "text", msg("Sector"), help=msg("Quarters with the same sector pool their demand.")),
     replace(TIER, help=msg("The tier that feeds it. Empty: the lowest.")),
+    _LOAD_FACTOR,
     *_RESULTS,
     Field("calc_household_m3h", "real", msg("Households"), M3H),
     Field("calc_heating_m3h", "real", msg("Heating"), M3H),
@@ -117,6 +127,7 @@ _CONSUMERS = (
         maximum=2500,
     ),
     replace(TIER, help=msg("Empty: that of the nearest pipe.")),
+    _LOAD_FACTOR,
     *_RESULTS,
     Field(
         "calc_share_m3h",
@@ -159,6 +170,13 @@ _TRACE = (
         help=msg("Simultaneity goes by this number. Empty: by the consumer's own flats."),
         since_format=2,
     ),
+    Field(
+        "scale",
+        "real",
+        msg("Factor of the case"),
+        help=msg("What the weather and the load factors multiply the formula's peak by."),
+        since_format=2,
+    ),
 )
 
 LAYERS = (
@@ -167,7 +185,9 @@ LAYERS = (
     Layer("addresses", "input", "Point", msg("Addresses"), _ADDRESSES, in_new_project=False),
     Layer("demand_trace", "result", None, msg("Demand by norm"), _TRACE),
 )
-FIELDS: dict[str, tuple[Field, ...]] = {}
+FIELDS: dict[str, tuple[Field, ...]] = {
+    "pipes": (replace(_LOAD_FACTOR, help=msg("Multiplies the path flow typed on it. Empty: 1.")),)
+}
 
 
 def _number(name: str, label: Text, unit: Text, least: float, most: float, **more: object) -> Setting:
@@ -270,7 +290,52 @@ _SERVICES = (
     _number("demand.beds_per_1000", msg("Hospital beds per 1000 residents"), _NO_UNIT, 0, 100, default=12.0),
     _number("demand.bread_t_per_1000", msg("Bread a day per 1000 residents"), msg("t"), 0, 5, default=0.7),
 )
-SETTINGS = (*_GAS, *_CLIMATE, *_HOUSEHOLDS, *_SERVICES)
+_CASE = (
+    _number(
+        "demand.outdoor_c",
+        msg("Outdoor temperature"),
+        CELSIUS,
+        -70,
+        45,
+        help=msg("The day's mean, at which the loads are taken. Empty: the design temperature for heating."),
+    ),
+    _number(
+        "demand.heating_below_c",
+        msg("Heating runs below"),
+        CELSIUS,
+        0,
+        25,
+        default=15.0,
+        unconfirmed=True,
+        help=msg("The day's mean. It is also the base of degree-days."),
+    ),
+    _number(
+        "demand.factor",
+        msg("Factor on all loads"),
+        _NO_UNIT,
+        0,
+        100,
+        default=1.0,
+        help=msg("For growth, or for the night. Annual volumes stay as they are."),
+    ),
+    *(
+        _number(f"demand.factors.{group}", msg("Factor on {kind}", kind=label), _NO_UNIT, 0, 100, default=1.0)
+        for group, label in GROUPS.items()
+    ),
+    *(
+        _number(
+            f"demand.weather_shares.{group}",
+            msg("Share of heating in {kind}", kind=GROUPS[group]),
+            _NO_UNIT,
+            0,
+            1,
+            default=share,
+            help=msg("At the design temperature. This part follows demand.outdoor_c."),
+        )
+        for group, share in (("boiler_houses", 1.0), ("works", 0.0), ("other", 0.0))
+    ),
+)
+SETTINGS = (*_GAS, *_CLIMATE, *_HOUSEHOLDS, *_SERVICES, *_CASE)
 
 TABLES = (
     Table(

@@ -140,6 +140,18 @@ SETTINGS = (
     Setting(
         "method.local_loss_factor", "real", msg("Factor for local losses"), minimum=1, maximum=5, default=1.1
     ),
+    *(
+        Setting(
+            f"method.loss_factors.{material}",
+            "real",
+            msg("Factor on friction, {material}", material=label),
+            help=msg("For pipes that state this material, or take it from method.material."),
+            minimum=0.05,
+            maximum=100,
+            default=1.0,
+        )
+        for material, label in MATERIALS.items()
+    ),
     Setting(
         "method.offtakes",
         "choice",

@@ -94,6 +94,7 @@ _STATIONS = (
         maximum=1e8,
         since_format=2,
     ),
+    Field("closed", "boolean", msg("Closed"), help=msg("Out of service."), since_format=2),
 )
 _VALVES = (NAME, Field("closed", "boolean", msg("Closed")), _ZETA)
 _FINDINGS = (

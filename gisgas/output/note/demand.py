@@ -114,7 +114,8 @@ def demand_section(results: Results) -> Section:
         rows = [_setting(key, results.settings, symbol) for symbol, key in _HEATING_KEYS]
         rows.append((msg("Peak hours of heating, m"), demand["heating_hours"], ".0f", HOURS))
         blocks.append(figures(msg("Heating and climate"), msg("Climate"), rows))
-    if used - {"given"}:
+    blocks += _case(trace, results.settings)
+    if used - {"given"} or _is_scaled(trace):
         blocks.append(_norms(trace, results))
         if sources := [source for source in trace["source"].unique() if source]:
             blocks.append(msg("Sources of the norms: {sources}.", sources=sources))
@@ -124,13 +125,37 @@ def demand_section(results: Results) -> Section:
         blocks.append(_consumers(results["consumers"], is_pooled))
     if demand["by_kind"]:
         blocks.append(_by_kind(demand))
-    if typed := results["pipes"]["path_flow_m3h"].sum():
+    if results["pipes"]["path_flow_m3h"].sum():
+        typed = demand["peak_m3h"] - trace["peak_m3h"].sum()
         blocks.append(msg("Path flows given on the pipes add {flow:.1f} m³/h.", flow=typed))
     if demand["annual_m3"] is None and demand["annual_known_m3"]:
         blocks.append(msg("The annual volume of some loads is not known. Annual totals leave them out."))
     if demand["by_month_m3"]:
         blocks.append(_by_month(demand))
     return Section(msg("Demand for gas"), blocks)
+
+
+def _is_scaled(trace: pd.DataFrame) -> bool:
+    return bool((trace["scale"].fillna(1) != 1).any())
+
+
+def _case(trace: pd.DataFrame, settings: Mapping[str, Any]) -> list[Block]:
+    """How the loads differ from the design peak, where they do."""
+    prefixes = ("demand.outdoor_c", "demand.factor", "demand.weather_shares")
+    keys = [key for key in SETTINGS if key.startswith(prefixes) and settings[key] != SETTINGS[key].default]
+    blocks: list[Block] = []
+    if _is_scaled(trace):
+        blocks.append(msg("Each peak flow is multiplied by s, for the weather and the load factors."))
+    if settings["demand.outdoor_c"] is not None:
+        keys += ["demand.heating_below_c", "climate.heating_design_c", "climate.indoor_c"]
+        blocks += [
+            msg("At the outdoor temperature t, heating takes this share of its design peak, while it runs:"),
+            formula("(t_i − t)/(t_i − t_h)"),
+        ]
+    if keys:
+        rows = [_setting(key, settings) for key in keys]
+        blocks.append(figures(msg("Loads of this case"), msg("Case"), rows))
+    return blocks
 
 
 def contours_section(results: Results) -> Section:
@@ -187,6 +212,8 @@ def _norms(trace: pd.DataFrame, results: Results) -> Table:
         Column("m", trace["peak_hours"], ".0f", HOURS),
         *_demand_columns(trace["peak_m3h"], trace["annual_m3"]),
     ]
+    if _is_scaled(trace):
+        columns.insert(-2, Column("s", trace["scale"], ".3f"))
     if trace["pooled_flats"].notna().any():
         columns.insert(4, Column(msg("Flats in the pool"), trace["pooled_flats"], "d"))
     table = Table(msg("Demand by norm"), msg("Norms"), columns, ranking=Ranking.by(trace["peak_m3h"]))

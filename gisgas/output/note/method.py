@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...model.registry import SETTINGS
 from ...model.results import Results
-from ...model.terms import TIERS
+from ...model.terms import MATERIALS, TIERS
 from ...model.text import Text, msg
 from ...model.units import KPA, M3H, MS, PA, M
 from ...norms.flow import ATMOSPHERE_KPA, expansion, loss_coefficient
@@ -63,6 +63,12 @@ def method_section(results: Results) -> Section:
             factor=settings["method.local_loss_factor"],
         )
     )
+    for material, label in MATERIALS.items():
+        if (times := settings[f"method.loss_factors.{material}"]) != 1:
+            text = msg(
+                "Friction is multiplied by {factor:g} in pipes of {material}.", factor=times, material=label
+            )
+            blocks.append(text)
     if segments["zeta"].notna().any():
         blocks += [
             msg(

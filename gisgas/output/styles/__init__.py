@@ -74,7 +74,7 @@ def _document(subject: Subject, look: Look, fields_xml: str) -> str:
         version="3.22.0",
         styleCategories="LayerConfiguration|Symbology|Labeling|Fields|Forms",
         labelsEnabled=bool(look.labels),
-        readOnly=subject.layer.role != "input",
+        readOnly=not subject.layer.is_users,
     )
 
 

@@ -16,6 +16,7 @@ _TROUBLES = {
     "starved": palette.SEVERITIES["warning"],
     "unsupplied": palette.WRONG,
     "unconnected": "#f4a3a4",
+    "out_of_service": palette.NEUTRAL,
 }
 
 

@@ -29,7 +29,7 @@ def has_open_lists(subject: Subject) -> bool:
 def form(subject: Subject, *, typing: bool = False) -> str:
     """The user's own fields are left to QGIS. `typing` turns the open lists into text boxes."""
     fields = {name: field for field in subject.layer.fields if (name := subject.spelled(field.name))}
-    editable = {name: f for name, f in fields.items() if subject.layer.role == "input" and not f.is_result}
+    editable = {name: f for name, f in fields.items() if subject.layer.is_users and not f.is_result}
     ranges = {name: _range(name, field) for name, field in editable.items() if not _is_text(subject, name)}
     sections = {
         "fieldConfiguration": [

@@ -1,0 +1,58 @@
+"""Writing the plain tables that a project keeps beside its layers, such as its scenarios."""
+
+import sqlite3
+
+import pandas as pd
+
+from ..model.registry import LAYERS
+from ..model.schema import SCENARIOS_TABLE
+from ..model.spelling import plain
+from ..model.values import format_value
+from .columns import declared_type, layer_rows
+from .gpkg.catalog import TableInfo, describe, touch
+from .gpkg.connection import quote
+from .gpkg.reading import read_table
+from .gpkg.writing import add_columns, create_table, drop_table, unregister
+from .project_file import writable_table
+
+
+def put_table(db: sqlite3.Connection, name: str, frame: pd.DataFrame) -> TableInfo:
+    """Replace a whole table, in the caller's transaction."""
+    if describe(db, name):
+        drop_table(db, writable_table(db, name))
+    unregister(db, name)
+    return create_table(db, name, layer_rows(db, LAYERS[name], frame))
+
+
+def scenario_table(db: sqlite3.Connection) -> TableInfo:
+    """The table of scenarios, which is made where the file has none."""
+    fields = LAYERS[SCENARIOS_TABLE].fields
+    if not describe(db, SCENARIOS_TABLE):
+        return put_table(db, SCENARIOS_TABLE, pd.DataFrame(columns=[field.name for field in fields]))
+    add_columns(db, writable_table(db, SCENARIOS_TABLE), {f.name: declared_type(f) for f in fields})
+    return writable_table(db, SCENARIOS_TABLE)
+
+
+def put_scenario(db: sqlite3.Connection, name: str, rows: pd.DataFrame) -> None:
+    """Replace the rows of one scenario. Those of the others stay as they are, with any columns of the user's.
+
+    A scenario with no changes keeps one row, with its name.
+    """
+    table = scenario_table(db)
+    names = read_table(db, table, [str(table.column("scenario"))], geometry=False).iloc[:, 0].dropna()
+    spellings = [each for each in names.unique() if plain(format_value(each)) == plain(name)]
+    delete = f"DELETE FROM {quote(table.name)} WHERE {quote(table.key)} = ?"  # nosec B608
+    db.executemany(delete, [(int(number),) for number in names.index[names.isin(spellings)]])
+    add_changes(db, (rows if len(rows) else pd.DataFrame(index=[0])).assign(scenario=name))
+
+
+def add_changes(db: sqlite3.Connection, rows: pd.DataFrame) -> None:
+    """Append rows to the table of scenarios. Values go in as the text that reads back exactly."""
+    table = scenario_table(db)
+    fields = [field.name for field in LAYERS[SCENARIOS_TABLE].fields]
+    cells = rows.reindex(columns=fields).astype(object)
+    cells = cells.where(cells.notna(), None).to_numpy()
+    columns = ", ".join(quote(str(table.column(field))) for field in fields)
+    insert = f"INSERT INTO {quote(table.name)} ({columns}) VALUES (?, ?, ?, ?, ?)"  # nosec B608
+    db.executemany(insert, ([format_value(cell) or None for cell in row] for row in cells))
+    touch(db, table.name)

@@ -1,0 +1,35 @@
+"""Names and accounts of customers, compared as a clerk compares them."""
+
+import re
+
+from .spelling import fold, plain
+
+_WORD = re.compile(r"\d+|[^\W\d_]+")
+_FILLER = re.compile(r"\b(?:ул|улица|вул|вулиця|street)\b|(?<![\d])\b(?:д|дом|буд|будинок)\b(?=\W*\d)")
+
+
+def name_key(name: str) -> str:
+    """A key that is equal for two spellings of one name or address. Numbers stay apart.
+
+    >>> name_key("ул. Ленина, д. 5А") == name_key("ЛЕНИНА 5 a"), name_key("Mira 1/2") == name_key("Mira 12")
+    (True, False)
+    """
+    words = _WORD.findall(_FILLER.sub(" ", plain(name).replace("'", "").replace("’", "")))
+    return " ".join(word.lstrip("0") or "0" if word.isdigit() else fold(word) for word in words)
+
+
+def account_key(account: str) -> str:
+    """A key that is equal whatever an account's spaces, letter case and leading zeros. Zero is no account.
+
+    >>> account_key("00 123-a") == account_key("123-A"), account_key("120.0")
+    (True, '120')
+    """
+    if account.isascii() and account.isdigit():
+        return account.lstrip("0")
+    bare = re.sub(r"(?<=\d)[.,]0$", "", plain(account).replace(" ", "")).lstrip("'№#0")
+    return _WORD.sub(lambda word: fold(word[0]), bare) if _WORD.search(bare) else ""
+
+
+def account_keys(accounts: str) -> list[str]:
+    """The keys of a feature's accounts, which commas or semicolons part."""
+    return [key for account in re.split("[,;]", accounts) if (key := account_key(account))]
