@@ -279,13 +279,9 @@ def describe_isolation(summary: Summary) -> Answer:
         answer.append(msg("Already without gas: {flow:.1f} m³/h.", flow=summary["already_unserved_m3h"]))
     if summary["emergency"]:
         answer.append(msg("Loads are cut to their emergency share."))
-    answer += map(_stuck, summary["stuck"])
+    answer += describe_closing(summary)
 
     quarters = [{**row, "layer": "quarters"} for row in summary["quarters"]]
-    shut = [row for row in summary["stations"] if row["state"] == "shut"]
-    steps = [(_where(row), ISOLATION_STATES[row["state"]]) for row in [*summary["valves"], *shut]]
-    if steps:  # never shortened: one valve left open lets the gas in
-        answer.append(Listing(msg("To close"), [msg("Where"), msg("What to do")], steps, ["", ""]))
     hit = [row for row in [*summary["stations"], *summary["consumers"], *quarters] if row["state"] != "shut"]
     hit.sort(key=lambda row: (list(ISOLATION_STATES).index(row["state"]), -(row["unserved_m3h"] or 0)))
     rows = [(_where(row), ISOLATION_STATES[row["state"]], row["unserved_m3h"] or None) for row in hit]
@@ -298,6 +294,16 @@ def describe_isolation(summary: Summary) -> Answer:
     if summary["limit"]["limit"] != "none":
         answer += [_GAP, msg("A limit is broken: {limit}.", limit=_limit(summary["limit"]))]
     return answer
+
+
+def describe_closing(summary: Summary) -> Blocks:
+    """The stuck valves of an isolation, and then the valves to close and the stations to shut."""
+    blocks: Blocks = [_stuck(row) for row in summary["stuck"]]
+    shut = [row for row in summary["stations"] if row["state"] == "shut"]
+    steps = [(_where(row), ISOLATION_STATES[row["state"]]) for row in [*summary["valves"], *shut]]
+    if steps:  # never shortened: one valve left open lets the gas in
+        blocks.append(Listing(msg("To close"), [msg("Where"), msg("What to do")], steps, ["", ""]))
+    return blocks
 
 
 def _stuck(row: Summary) -> Text:

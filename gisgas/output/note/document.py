@@ -135,6 +135,8 @@ class Note:
     opening: Section
     sections: list[Section]
     settings: Settings
+    is_framed: bool = True
+    """False for a short paper: it is all `opening`, in smaller type, with no frame, heading or contents."""
 
     @property
     def tables(self) -> list[Table]:

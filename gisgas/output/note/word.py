@@ -26,18 +26,23 @@ _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationship
 def write_word(note: Note, file: IO[bytes], lang: str, progress: Progress) -> None:
     body = _Body(lang)
     parts = {
-        "document": w.part("document", f"<w:body>{body.write(note, progress)}{_page()}</w:body>"),
-        "styles": _styles(lang),
+        "document": w.part(
+            "document", f"<w:body>{body.write(note, progress)}{_page(note.is_framed)}</w:body>"
+        ),
+        "styles": _styles(lang, 12 if note.is_framed else 10.5),
         "settings": w.part(
             "settings",
             '<w:compat><w:compatSetting w:name="compatibilityMode" '
             'w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat>',
         ),
-        "header1": page_frame(1, lang),
-        "header2": page_frame(2, lang),
-        "footer1": first_title_block(note.title.render(lang), note.settings, lang),
-        "footer2": later_title_block(note.settings, lang),
     }
+    if note.is_framed:
+        parts |= {
+            "header1": page_frame(1, lang),
+            "header2": page_frame(2, lang),
+            "footer1": first_title_block(note.title.render(lang), note.settings, lang),
+            "footer2": later_title_block(note.settings, lang),
+        }
     with ZipFile(file, "w") as package:
         for name, markup in _package(parts, list(body.images)).items():
             content = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{markup}'
@@ -58,14 +63,18 @@ class _Body:
         title = w.paragraph(w.run(note.title.render(self._lang)), "Title")
         if note.settings["title.site"]:
             title += w.paragraph(w.run(note.settings["title.site"]), "Subtitle")
+        if not note.is_framed:
+            return title + self._blocks(note.opening.blocks)
         sections = []
         for number, section in enumerate([note.opening, *note.sections]):
             progress(number / (len(note.sections) + 1), section.title)
             heading = self._heading(1, f"{number or ''} {section.title.render(self._lang)}".strip())
-            blocks = map(self._block, section.blocks, [*section.blocks[1:], None])
-            sections.append(heading + "".join(blocks))
+            sections.append(heading + self._blocks(section.blocks))
         opening, *others = sections
         return "".join([title, opening, table_of_contents(self._headings, self._lang), *others])
+
+    def _blocks(self, blocks: list[Block]) -> str:
+        return "".join(map(self._block, blocks, [*blocks[1:], None]))
 
     def _block(self, block: Block, following: Block | None) -> str:
         lang = self._lang
@@ -157,10 +166,10 @@ def _widths(heads: list[str], texts: list[list[str]]) -> list[float]:
     return [width * WIDTH_MM / sum(widths) for width in widths]
 
 
-def _page() -> str:
+def _page(is_framed: bool) -> str:
     references = "".join(
         f'<w:{kind}Reference w:type="{pages}" r:id="{kind}{number}"/>'
-        for kind in ("header", "footer")
+        for kind in (("header", "footer") if is_framed else ())
         for pages, number in (("first", 1), ("default", 2))
     )
     margins = {"top": 15, "right": 10, "bottom": 25, "left": 25, "header": 5, "footer": 4.7, "gutter": 0}
@@ -168,11 +177,11 @@ def _page() -> str:
     return f'<w:sectPr>{references}<w:pgSz w:w="11906" w:h="16838"/><w:pgMar {sides}/><w:titlePg/></w:sectPr>'
 
 
-def _styles(lang: str) -> str:
+def _styles(lang: str, points: float) -> str:
     def spaced(before_pt: int, after_pt: int) -> str:
         return f'<w:spacing w:before="{20 * before_pt}" w:after="{20 * after_pt}"/>'
 
-    defaults = f'{w.FONT}{w.size(12)}<w:lang w:val="{_LOCALES[lang]}"/>'
+    defaults = f'{w.FONT}{w.size(points)}<w:lang w:val="{_LOCALES[lang]}"/>'
     indent = f'<w:ind w:firstLine="{w.twips(12.5)}"/>'
     hanging = f'<w:ind w:left="{w.twips(5)}" w:hanging="{w.twips(5)}"/>'
     page_number = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{w.twips(WIDTH_MM)}"/></w:tabs>'
