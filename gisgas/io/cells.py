@@ -5,8 +5,10 @@ import io
 import re
 import warnings
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model.errors import BadValue
 from ..model.spelling import tidy
@@ -16,6 +18,8 @@ from .text_file import decode, read_bytes, refusal
 Rows = dict[int, list[Any]]
 """The filled rows, by the number that the user sees. An empty cell is None."""
 
+_OLD_WORKBOOK, _WORKBOOK = b"\xd0\xcf\x11\xe0", b"PK\3\4"
+_SMALL_WORKBOOK_BYTES = 300_000
 _SEPARATORS = "\t;|,"
 _QUOTED_CELL = re.compile(r'(?<![^\t;|,\n]) *"[^"]*(?:""[^"]*)*" *(?![^\t;|,\n])')
 _UNIT_IN_FORMAT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([$€£¥₽₴₸])')
@@ -34,17 +38,40 @@ class Formatted(float):
     unit = ""
 
 
+class Stream(NamedTuple):
+    """A sheet whose rows come one at a time, each with its number. Their text is not tidied."""
+
+    name: str
+    rows: Iterator[tuple[int, Sequence[Any]]]
+    separator: str = ""
+    ends_in_mid_line: bool = False
+
+
 def read_cells(path: Path, encoding: str | None = None) -> dict[str, Rows]:
     """Each visible sheet by its name. A CSV file is one sheet with no name."""
     data = read_bytes(path)
     try:
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
+        if data.startswith(_OLD_WORKBOOK):
             raise BadValue(
                 msg("this is an old XLS workbook, or one with a password. Save it as XLSX or CSV.")
             )
-        return _workbook(data) if data.startswith(b"PK\3\4") else {"": _csv(decode(data, encoding))}
+        return _workbook(data) if data.startswith(_WORKBOOK) else {"": _csv(decode(data, encoding))}
     except BadValue as error:
         raise refusal(path, error.text) from None
+
+
+def stream_cells(path: Path) -> Iterator[Stream]:
+    """As `read_cells`, for a file too long to hold cell by cell. The rows raise BadValue at a broken one.
+
+    In a large workbook a merged cell fills only its first row, and a formula with no result is empty.
+    """
+    data = read_bytes(path)
+    if data.startswith(_WORKBOOK) and len(data) > _SMALL_WORKBOOK_BYTES:
+        yield from _workbook_streams(data)
+    elif data.startswith((_WORKBOOK, _OLD_WORKBOOK)):
+        yield from (Stream(name, iter(sorted(rows.items()))) for name, rows in read_cells(path).items())
+    else:
+        yield _csv_stream(decode(data))
 
 
 def _filled(rows: Rows) -> Rows:
@@ -53,21 +80,31 @@ def _filled(rows: Rows) -> Rows:
 
 
 def _csv(text: str) -> Rows:
+    stream = _csv_stream(text)
+    found = CsvRows(_filled({number: list(row) for number, row in stream.rows}))
+    found.separator, found.ends_in_mid_line = stream.separator, stream.ends_in_mid_line
+    return found
+
+
+def _csv_stream(text: str) -> Stream:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     text = text[declared.end() - 1 :] if declared else text
     separator = declared[1] if declared else _separator(text)
-    lines = io.StringIO(re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE))
-    rows: Rows = {}
+    return Stream("", _csv_rows(text, separator), separator, not text.rstrip(" ").endswith("\n"))
+
+
+def _csv_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # StringIO would take four bytes a letter
+    number = 0
     try:
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
-            rows[len(rows) + 1] = row
+            number += 1
+            yield number, row
     except (csv.Error, ValueError):
         raise BadValue(
-            msg("row {row} has a quotation mark out of place. Mend it, or save as XLSX.", row=len(rows) + 1)
+            msg("row {row} has a quotation mark out of place. Mend it, or save as XLSX.", row=number + 1)
         ) from None
-    found = CsvRows(_filled(rows))
-    found.separator, found.ends_in_mid_line = separator, not text.rstrip(" ").endswith("\n")
-    return found
 
 
 def _separator(text: str) -> str:
@@ -98,8 +135,35 @@ def _workbook(data: bytes) -> dict[str, Rows]:
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
             values, formulas = (openpyxl.load_workbook(io.BytesIO(data), data_only=v) for v in (True, False))
     except Exception:  # openpyxl passes on whatever its ZIP and XML readers raise
-        raise BadValue(msg("this is not a readable XLSX workbook. Save it again as XLSX or CSV.")) from None
+        raise _unreadable_workbook() from None
     return {s.title: _sheet(s, formulas[s.title]) for s in values.worksheets if s.sheet_state == "visible"}
+
+
+def _unreadable_workbook() -> BadValue:
+    return BadValue(msg("this is not a readable XLSX workbook. Save it again as XLSX or CSV."))
+
+
+def _workbook_streams(data: bytes) -> Iterator[Stream]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except Exception:
+        raise _unreadable_workbook() from None
+    with closing(workbook):
+        yield from (
+            Stream(s.title, _sheet_rows(s)) for s in workbook.worksheets if s.sheet_state == "visible"
+        )
+
+
+def _sheet_rows(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+    sheet.reset_dimensions()  # some programs state a wrong size, and the rest would be lost
+    try:
+        yield from enumerate(sheet.iter_rows(values_only=True), 1)
+    except Exception:
+        raise _unreadable_workbook() from None
 
 
 def _value(cell: Any) -> Any:

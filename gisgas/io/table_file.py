@@ -164,6 +164,11 @@ def find_table(path: Path, rows: Rows, is_known: Callable[[str], bool]) -> Sheet
     )
 
 
+def is_total(word: str) -> bool:
+    """Whether a cell labels its row as a total."""
+    return _TOTAL.fullmatch(plain(word)) is not None
+
+
 def _is_unit(cell: Any) -> bool:
     return is_unit(str(cell)) or read_money(str(cell)) is not None
 
@@ -179,7 +184,7 @@ def _rows_without_data(header: list[Any], body: Rows) -> set[int]:
         )
         comment = len(filled) == 1 and word.startswith("# ")
         is_rule = not any(char.isalnum() for cell in filled for char in str(cell))
-        if counts_columns or comment or is_rule or row == header or _TOTAL.fullmatch(plain(word)):
+        if counts_columns or comment or is_rule or row == header or is_total(word):
             skipped.add(number)
     rest = [number for number in body if number not in skipped]
     if len(rest) > 2 and _is_unlabelled_sum(body[rest[-1]], [body[number] for number in rest[:-1]]):

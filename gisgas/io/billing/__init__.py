@@ -1,0 +1,1 @@
+"""Billing exports and weather tables, read as they come."""

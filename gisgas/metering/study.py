@@ -1,0 +1,143 @@
+"""From an export and the weather to each customer's fit, with an account of all that was not used."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from ..model.arrays import Json
+from ..model.billing import Export, Weather, iso_dates
+from ..model.errors import InputError, Problem
+from ..model.progress import Progress
+from ..model.project import Inputs
+from ..model.registry import LAYERS
+from ..model.schema import METERS_TABLE, SETTINGS_TABLE
+from ..model.settings import Settings
+from ..model.text import msg
+from ..network.graphs import pick, sum_by
+from .accounting import omission_table, summarise
+from .cleaning import clean_periods, without_overlaps
+from .customers import add_meters
+from .degree_days import mean_degrees, yearly_degree_days
+from .fitting import Fits, Fitter
+from .joining import join_meters, list_customers
+from .periods import Omissions, Periods
+from .succession import service_lines
+
+_LAG_DAYS = 30
+_LEAST_MISFIT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Metering:
+    """The table `gisgas_meters`, the layers `meter_fits` and `meter_omissions`, and the summary."""
+
+    table: pd.DataFrame
+    layers: dict[str, pd.DataFrame]
+    summary: Json
+
+
+def design_degrees(settings: Settings) -> float:
+    """The degree-days of the design day, or where the project has none, of the day of `demand.outdoor_c`."""
+    design_c = settings["climate.heating_design_c"]
+    design_c = settings["demand.outdoor_c"] if design_c is None else design_c
+    if design_c is None or design_c >= settings["demand.heating_below_c"]:
+        text = msg(
+            "a metered peak needs the design day's temperature, below demand.heating_below_c. "
+            "Set it, as in climate.heating_design_c = -25."
+        )
+        raise InputError(Problem(text, SETTINGS_TABLE, field="climate.heating_design_c"))
+    return float(settings["demand.heating_below_c"] - design_c)
+
+
+def check_project(inputs: Inputs) -> None:
+    """Refuse what no export could mend, before a long one is read."""
+    design_degrees(inputs.settings)
+    customers = list_customers(inputs)
+    if not ((customers["name"] != "") | (customers["account"] != "")).any():
+        text = msg("No consumer or address has a name or an account to join the readings to. Fill them in.")
+        raise InputError(Problem(text))
+
+
+def fit_meters(inputs: Inputs, export: Export, weather: Weather, progress: Progress) -> Metering:
+    settings, customers = inputs.settings, list_customers(inputs)
+    below_c, degrees = settings["demand.heating_below_c"], design_degrees(settings)
+    progress(0.0, msg("Joining the meters"))
+    joined = join_meters(export.meters, customers)
+
+    progress(0.2, msg("Fitting the readings"))
+    omissions = Omissions(len(export.readings))
+    periods, origin = clean_periods(export.readings, joined.customer >= 0, omissions)
+    periods = _within_weather(periods, weather, below_c, omissions)
+    line = service_lines(periods, joined.customer[origin])
+    if (is_first := line == np.arange(len(line))).sum() < len(line):
+        periods = without_overlaps(
+            replace(periods, meter=line[periods.meter]).in_order(), omissions, "replaced"
+        )
+    fitter = Fitter(weather, below_c, degrees, len(line), omissions)
+    fits = fitter.fit(periods)
+
+    progress(0.8, msg("Collecting the results"))
+    is_stray = omissions.has(periods.reading, "outlier")
+    strays = sum_by(periods.meter, is_stray, len(line))
+    found = add_meters(fits, np.where(is_first, joined.customer[origin], -1), strays, degrees)
+    whose = pick(joined.customer, export.readings["meter"].to_numpy()[omissions.reason >= 0], -1)
+    table = customers.iloc[found.index].join(found)
+    table["left_out"] = np.bincount(whose + 1, minlength=len(customers) + 1)[found.index + 1]
+    table["heating_below_c"], table["year_degree_days"] = below_c, yearly_degree_days(weather, below_c)
+    daily_m3 = table["base_m3_day"] + table["slope_m3_degree_day"] * degrees
+    table["peak_m3h"] = daily_m3 * settings["demand.peak_hour_share"]
+
+    left_out = omission_table(export, joined, customers, omissions)
+    summary = {**summarise(table, left_out, export, settings, degrees), "lag_days": _lag_days(fits, fitter)}
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1), axis=0)
+    points = GeoDataFrame(
+        table[_fields("meter_fits")], geometry=table["shape"].to_numpy(), crs=inputs["pipes"].crs
+    )
+    return Metering(
+        table[_fields(METERS_TABLE)], {"meter_fits": points, "meter_omissions": left_out}, summary
+    )
+
+
+def _fields(layer: str) -> list[str]:
+    return [field.name for field in LAYERS[layer].fields]
+
+
+def _within_weather(periods: Periods, weather: Weather, below_c: float, omissions: Omissions) -> Periods:
+    is_outside = np.isnan(mean_degrees(weather, below_c, periods.start, periods.end))
+    if len(periods) and is_outside.all():
+        days = [weather.first_day, weather.first_day + len(weather.mean_c) - 1]
+        dates = iso_dates(np.array([*days, periods.start.min(), periods.end.max()], dtype=float))
+        text = msg(
+            "The weather, from {first} to {last}, covers no period of the readings, which run from {start} to "
+            "{end}. Give the temperature of each of those days.",
+            **dict(zip(("first", "last", "start", "end"), dates, strict=True)),
+        )
+        raise InputError(Problem(text))
+    return omissions.drop(periods, is_outside, "no_weather")
+
+
+def _lag_days(fits: Fits, fitter: Fitter) -> int:
+    """By how much the bills seem to be dated after the gas was burnt: a month, less a month, or 0.
+
+    All the fitted meters are taken together, each as a share of its own mean.
+    """
+    periods = fits.periods[(fits.fault == "")[fits.periods.meter]]
+    daily = periods.volume_m3 / periods.days
+    means = sum_by(periods.meter, daily, fitter.count) / np.maximum(
+        np.bincount(periods.meter, minlength=fitter.count), 1
+    )
+    frame = pd.DataFrame(
+        {"start": periods.start, "end": periods.end, "share": daily / (means[periods.meter] + 1e-9)}
+    )
+    pooled = frame.groupby(["start", "end"], as_index=False)["share"].mean()
+    start, end, share = (pooled[name].to_numpy() for name in ("start", "end", "share"))
+    lags = (0, _LAG_DAYS, -_LAG_DAYS)
+    degrees = np.array([mean_degrees(fitter.weather, fitter.below_c, start - lag, end - lag) for lag in lags])
+    known = ~np.isnan(degrees).any(axis=0)
+    if known.sum() < 8 or not np.ptp(share[known]) or not np.ptp(degrees[:, known], axis=1).all():
+        return 0
+    unexplained = 1 - np.corrcoef(share[known], degrees[:, known])[0, 1:] ** 2
+    is_lagging = unexplained[0] > max(2 * unexplained.min(), _LEAST_MISFIT)
+    return lags[int(unexplained.argmin())] if is_lagging else 0
