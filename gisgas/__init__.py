@@ -29,6 +29,10 @@ _MODULES = {
     "connect": "api.operations",
     "isolate": "api.operations",
     "outages": "api.operations",
+    "scenarios": "api.scenarios",
+    "meters": "api.metering",
+    "calibrate": "api.calibration",
+    "leak": "api.leaks",
 }
 
 __all__ = list(_MODULES)

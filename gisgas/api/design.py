@@ -107,6 +107,13 @@ def accept_into(
     split: bool,
 ) -> Acceptance:
     """`accept_sizes`, which with an `output` writes to that copy of the file instead."""
+    if results.scenario:
+        text = msg(
+            'These sizes were chosen for the scenario "{name}" alone. Calculate the project as it stands, '
+            "with that scenario in sizing.scenarios, and accept then.",
+            name=results.scenario,
+        )
+        raise InputError(Problem(text))
     first_id = max(int(results["pipes"].index.max()) + 1, next_pipe_id(path) if path else 1)
     accepted = try_accepting(results, pipes, split=split, first_id=first_id)
     edit = partial(edit_pipes, edits=accepted.edits, results=results) if len(accepted.edits.sizes) else None

@@ -50,14 +50,17 @@ def choose_for_houses(
     progress: Progress,
     *,
     houses: Sequence[Loads],
+    least_inner_mm: Floats | None = None,
 ) -> tuple[Sizes, Addition]:
     """`choose_sizes`, repeated until the design also holds when each side of a ring peaks for its own flats.
 
     Where a ring divides depends on the sizes, so that picture is known only once there is a design.
     """
     if not case.loads.flats:
-        return choose_sizes(case, given, inputs, findings, progress, houses=houses)
-    floor_mm = None
+        return choose_sizes(
+            case, given, inputs, findings, progress, least_inner_mm=least_inner_mm, houses=houses
+        )
+    floor_mm = least_inner_mm
     for done in range(_ROUNDS):
         noticed, part = findings.copy(), within(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
         sizes, account = choose_sizes(
@@ -68,6 +71,6 @@ def choose_for_houses(
         if sides is None or not any(new_failures(sides, sizes, cascade, state, inputs)):
             break
         houses = [*houses, sides]
-        floor_mm = sizes.inner_mm if done + 1 >= _FREE_ROUNDS else None
+        floor_mm = sizes.inner_mm if done + 1 >= _FREE_ROUNDS else least_inner_mm
     findings.items = noticed.items
     return sizes, account

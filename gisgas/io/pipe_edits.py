@@ -14,6 +14,8 @@ from ..model.own_fields import own_fields
 from ..model.project import Project
 from ..model.registry import INPUT_LAYERS
 from ..model.results import Results
+from ..model.scenario_pieces import rows_for_pieces
+from ..model.schema import SCENARIOS_TABLE
 from ..model.text import msg
 from ..model.validation import validate
 from . import meta
@@ -22,8 +24,10 @@ from .gpkg.catalog import TableInfo, describe, exists
 from .gpkg.connection import PathLike, is_free, quote
 from .gpkg.cutting import StoredLine
 from .gpkg.geometry import blob_header, wkb_of
+from .gpkg.reading import read_table
 from .gpkg.writing import update_columns
 from .project_file import writable_table
+from .project_tables import add_changes, delete_changes
 from .reader import read_layers, stored_settings
 
 _PIPES = INPUT_LAYERS["pipes"]
@@ -59,6 +63,7 @@ def edit_pipes(db: sqlite3.Connection, edits: PipeEdits, results: Results) -> No
         for fields in (edits.sizes, *_piece_fields(edits, own)):
             if len(fields):
                 update_columns(db, writable_table(db, "pipes"), column_rows(_PIPES, fields, fields.columns))
+        _carry_scenarios(db, edits.pieces)
     except sqlite3.IntegrityError as error:
         text = msg(
             "a constraint or a trigger of the layer refuses the change ({reason}), so nothing was written. "
@@ -68,6 +73,15 @@ def edit_pipes(db: sqlite3.Connection, edits: PipeEdits, results: Results) -> No
         raise InputError(Problem(text, table.name)) from error
     # A name may have had to be unique.
     _require_as_meant(db, edits.applied_to(results["pipes"]), results, but_for=["name", *own])
+
+
+def _carry_scenarios(db: sqlite3.Connection, pieces: GeoDataFrame) -> None:
+    """A scenario that changed a pipe changes all of its pieces."""
+    table = describe(db, SCENARIOS_TABLE)
+    if table and len(pieces):
+        replaced, rows = rows_for_pieces(read_table(db, table, table.columns, geometry=False), pieces)
+        delete_changes(db, replaced)
+        add_changes(db, rows)
 
 
 def _unique_columns(db: sqlite3.Connection, table: TableInfo) -> list[str]:
@@ -148,7 +162,9 @@ def _require_as_meant(
 ) -> None:
     """Read the pipes back, since a trigger or a constraint may have silently changed or dropped rows."""
     frames = read_layers(db, user_fields=False)
-    found = validate(Project(frames["pipes"], frames["stations"], settings=results.settings))["pipes"]
+    found = validate(
+        Project(frames["pipes"], frames["stations"], settings=results.settings, tables=results.tables)
+    )["pipes"]
     if not found.index.equals(meant.index):
         raise _not_as_meant(found.index.symmetric_difference(meant.index).tolist())
     same = shapely.get_num_coordinates(found.geometry.values) == shapely.get_num_coordinates(

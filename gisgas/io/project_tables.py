@@ -41,9 +41,15 @@ def put_scenario(db: sqlite3.Connection, name: str, rows: pd.DataFrame) -> None:
     table = scenario_table(db)
     names = read_table(db, table, [str(table.column("scenario"))], geometry=False).iloc[:, 0].dropna()
     spellings = [each for each in names.unique() if plain(format_value(each)) == plain(name)]
-    delete = f"DELETE FROM {quote(table.name)} WHERE {quote(table.key)} = ?"  # nosec B608
-    db.executemany(delete, [(int(number),) for number in names.index[names.isin(spellings)]])
+    delete_changes(db, names.index[names.isin(spellings)])
     add_changes(db, (rows if len(rows) else pd.DataFrame(index=[0])).assign(scenario=name))
+
+
+def delete_changes(db: sqlite3.Connection, numbers: pd.Index) -> None:
+    """Remove the rows with these ids from the table of scenarios."""
+    table = scenario_table(db)
+    delete = f"DELETE FROM {quote(table.name)} WHERE {quote(table.key)} = ?"  # nosec B608
+    db.executemany(delete, [(int(number),) for number in numbers])
 
 
 def add_changes(db: sqlite3.Connection, rows: pd.DataFrame) -> None:

@@ -1,9 +1,9 @@
 """The rows of a scenario, read and checked against a project. Each fault is told by its row."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,9 +20,11 @@ from .text import Text, msg
 if TYPE_CHECKING:
     from .project import Project
 
-_AS_TEXT = tuple(replace(field, kind="text") for field in LAYERS[SCENARIOS_TABLE].fields)
+AS_TEXT = tuple(replace(field, kind="text") for field in LAYERS[SCENARIOS_TABLE].fields)
+"""The columns of the table of scenarios, as they are read before any row is understood."""
+_Named = TypeVar("_Named", Layer, Field)
 _FEATURE = replace(LAYERS[SCENARIOS_TABLE].field("feature"), required=True)
-_NOT_IN_SCENARIOS = (OWN_FIELDS,)
+_NOT_IN_SCENARIOS = (OWN_FIELDS, "sizing.scenarios")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ def clean_rows(table: pd.DataFrame | None) -> pd.DataFrame:
     if table.index.inferred_type != "integer" or not table.index.is_unique:
         table = table.set_axis(pd.RangeIndex(1, len(table) + 1), axis=0)
     problems: list[Problem] = []
-    rows = clean_table(table, _AS_TEXT, SCENARIOS_TABLE, problems)
+    rows = clean_table(table, AS_TEXT, SCENARIOS_TABLE, problems)
     problems = [replace(problem, in_table=True) for problem in problems]
     given = {plain(str(column)) for column in table.columns}
     if len(table) and (rows["field"] != "").any():
@@ -102,15 +104,15 @@ def _settings(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -
 
 
 def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> tuple[str, Field] | None:
-    """The layer and the field that these rows name, by name or by label in any language."""
+    """The layer and the field that these rows name. None, with their problems, if there is none."""
     typed_layer, typed_field = rows["layer"].iloc[0], rows["field"].iloc[0]
-    layer = _named(typed_layer, INPUT_LAYERS.values())
-    if not isinstance(layer, Layer):
+    layer = named(typed_layer, INPUT_LAYERS.values())
+    if layer is None:
         text = msg('"{value}" is not one of {choices}.', value=typed_layer, choices=list(INPUT_LAYERS))
         problems += _refused(rows, "layer", text)
         return None
-    field = _named(typed_field, layer.input_fields)
-    if not isinstance(field, Field):
+    field = named(typed_field, layer.input_fields)
+    if field is None:
         names = [field.name for field in layer.input_fields]
         text = msg(
             '{layer} has no input field "{name}". Did you mean "{nearest}"?',
@@ -130,7 +132,8 @@ def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> 
     return layer.name, field
 
 
-def _named(typed: str, candidates: Iterable[Layer | Field]) -> Layer | Field | None:
+def named(typed: str, candidates: Collection[_Named]) -> _Named | None:
+    """The layer or field that this is the name of, or else the label in any language."""
     by_name = [each for each in candidates if fold(each.name) == fold(typed)]
     found = by_name or [each for each in candidates if fold(typed) in folds(each.label)]
     return found[0] if len(found) == 1 else None

@@ -39,6 +39,24 @@ def combined(*names: str) -> str:
     return f" {JOINER} ".join(filter(None, names))
 
 
+def listed_scenarios(project: "Project", listed: str | None) -> list[str]:
+    """The names in a setting, parted by semicolons or else by commas. Refuses one that is unknown."""
+    if not listed:
+        return []
+    known = scenario_names(project)
+    is_one = ";" not in listed and plain(listed) in map(plain, known)
+    names = [listed] if is_one else listed.split(";" if ";" in listed else ",")
+    return list(dict.fromkeys(combined(*scenario_parts(name, known)) for name in names if name.strip()))
+
+
+def listed_rows(project: "Project", listed: str) -> pd.DataFrame:
+    """The rows of the scenarios that a setting names."""
+    rows = scenario_rows(project)
+    known = list(rows["scenario"].unique())
+    used = {part for name in listed_scenarios(project, listed) for part in scenario_parts(name, known)}
+    return rows[rows["scenario"].isin(list(used))].reset_index(drop=True)
+
+
 def with_rows(project: "Project", name: str, rows: pd.DataFrame) -> "Project":
     """The project whose scenario of this name has these rows instead of its own."""
     table = project.tables.get(SCENARIOS_TABLE)
@@ -58,7 +76,7 @@ def with_rows(project: "Project", name: str, rows: pd.DataFrame) -> "Project":
 def apply_scenario(project: "Project", name: str) -> "Project":
     """Raises InputError for an unknown name, and with each row of the scenario that cannot be applied."""
     rows = scenario_rows(project)
-    for part in _parts(name, list(rows["scenario"].unique())):
+    for part in scenario_parts(name, list(rows["scenario"].unique())):
         changes = read_changes(rows[rows["scenario"] == part], project)
         project = replace(
             _with_changes(project, changes),
@@ -71,7 +89,7 @@ def apply_scenario(project: "Project", name: str) -> "Project":
 def scenario_settings(table: pd.DataFrame, name: str) -> dict[str, str]:
     """The settings that a scenario of this table changes, as they were typed."""
     rows = clean_rows(table)
-    parts = _parts(name, list(rows["scenario"].unique()))
+    parts = scenario_parts(name, list(rows["scenario"].unique()))
     rows = rows[names_setting(rows) & (rows["field"] != "")]
     return {
         canonical_key(key): value
@@ -80,7 +98,7 @@ def scenario_settings(table: pd.DataFrame, name: str) -> dict[str, str]:
     }
 
 
-def _parts(name: str, known: list[str]) -> list[str]:
+def scenario_parts(name: str, known: list[str]) -> list[str]:
     """The scenarios that a name stands for: one, or several with a plus between them."""
     spelled = {plain(each): each for each in known}
     pieces = name.split(JOINER)

@@ -20,7 +20,8 @@ from .ground import Ground
 from .own_fields import listed_own_fields, own_field_problems, own_fields
 from .project import Inputs, Project
 from .registry import INPUT_LAYERS, PROJECT_TABLES, SETTINGS, TABLES
-from .schema import METERS_TABLE, Field, Layer
+from .scenarios import listed_rows
+from .schema import METERS_TABLE, SCENARIOS_TABLE, Field, Layer
 from .settings import Settings, canonical_key, resolve_settings
 from .shapes import clean_shapes
 from .spelling import plain
@@ -98,6 +99,8 @@ def _settings_and_tables(
     problems += own_field_problems(project.settings)
     try:
         settings = resolve_settings(project.settings)
+        if settings["sizing.scenarios"]:
+            tables[SCENARIOS_TABLE] = listed_rows(project, settings["sizing.scenarios"])
         if settings.get("demand.basis") == "meters" and METERS_TABLE in project.tables:
             fields = PROJECT_TABLES[METERS_TABLE].fields
             tables[METERS_TABLE] = _clean_rows(project.tables[METERS_TABLE], fields, METERS_TABLE, problems)

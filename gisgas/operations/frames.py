@@ -1,6 +1,7 @@
 """What the studies share in turning arrays into layers and JSON."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,14 +18,24 @@ TIERS = np.array(TIER_NAMES, dtype=object)
 _DTYPES = {"integer": "Int64", "real": float, "boolean": bool}
 
 
-def study_layer(name: str, columns: Mapping[str, object], shapes: Objects, inputs: Inputs) -> GeoDataFrame:
-    """The fields that the schema declares, in its order and types, with ids from 1."""
-    index = pd.RangeIndex(1, len(shapes) + 1)
+def study_table(name: str, columns: Mapping[str, Any], count: int | None = None) -> pd.DataFrame:
+    """The fields that the schema declares, in its order and types, with ids from 1.
+
+    Without a `count` of rows, the first field has a value for each.
+    """
+    declared = LAYERS[name].fields
+    index = pd.RangeIndex(1, (len(columns[declared[0].name]) if count is None else count) + 1)
     fields = {
         field.name: pd.Series(_plain(columns[field.name]), index, dtype=_DTYPES.get(field.kind, object))
-        for field in LAYERS[name].fields
+        for field in declared
     }
-    return GeoDataFrame(fields, index=index, geometry=np.asarray(shapes, dtype=object), crs=inputs.ground.crs)
+    return pd.DataFrame(fields, index=index)
+
+
+def study_layer(name: str, columns: Mapping[str, object], shapes: Objects, inputs: Inputs) -> GeoDataFrame:
+    """A `study_table` with these shapes."""
+    table = study_table(name, columns, len(shapes))
+    return GeoDataFrame(table, geometry=np.asarray(shapes, dtype=object), crs=inputs.ground.crs)
 
 
 def _plain(values: object) -> object:

@@ -23,16 +23,19 @@ _NOW, _VARIANT, _TIER = msg("As it stands"), msg("Variant"), msg("Pressure tier"
 def describe_variant(summary: Summary, layers: Mapping[str, pd.DataFrame]) -> Answer:
     """The settings, the totals, the largest changes, and the sizes that would have to change."""
     settings = [(key, *values) for key, values in summary["settings"].items()]
-    if not settings:
+    if not settings and not summary["scenario"]:
         same = msg("The variant's settings are the project's own, so nothing changes.")
         return [same, describe_chosen(summary["base"]["chosen"])]
     answer: list[Text | Listing] = [
         msg("The variant chose its own sizes where the project has none.")
         if summary["sized_anew"]
         else msg("The variant is calculated with the project's pipe sizes."),
-        Listing(msg("Settings"), [msg("Setting"), _NOW, _VARIANT], settings, [""] * 3),
-        _totals(summary, [_NOW, _VARIANT]),
     ]
+    if summary["scenario"]:
+        answer.insert(0, msg('The variant is the scenario "{name}".', name=summary["scenario"]))
+    if settings:
+        answer.append(Listing(msg("Settings"), [msg("Setting"), _NOW, _VARIANT], settings, [""] * 3))
+    answer.append(_totals(summary, [_NOW, _VARIANT]))
     segments = _largest(layers["compared_segments"], ["segment", "pipe_fid", "drop_pa", "variant_drop_pa"])
     if segments:
         header = [

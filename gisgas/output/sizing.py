@@ -28,4 +28,7 @@ def describe_sizing(sizing: Mapping[str, Any] | None) -> Answer:
     keys = [key for key in columns if any(tier[key] is not None for tier in sizing["tiers"])]
     rows = [(TIERS[tier["tier"]], tier["catalogs"], *(tier[key] for key in keys)) for tier in sizing["tiers"]]
     header: list[Text] = [msg("Pressure tier"), msg("Catalogue"), *(columns[key] for key in keys)]
-    return [Listing(title, header, rows, ["", "", *[".0f"] * len(keys)])]
+    answer: list[Text | Listing] = [Listing(title, header, rows, ["", "", *[".0f"] * len(keys)])]
+    if names := sizing.get("scenarios"):
+        answer.append(msg("The sizes were required to hold in these scenarios too: {names}.", names=names))
+    return answer

@@ -1,4 +1,4 @@
-"""A project against a variant of its settings, on the same pipes."""
+"""A project against a variant of its settings or a scenario, on the same pipes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from ..design.holding import laid_over
 from ..design.replacing import cheapest_replacement
 from ..hydraulics.case import Sizes
 from ..model.arrays import Json
@@ -16,8 +17,8 @@ from ..model.project import Inputs, Project
 from ..model.registry import LAYERS
 from ..model.results import Addition, Results
 from ..model.text import msg
+from ..network.network import Network
 from ..workflow.calculate import Calculation, Prepared, finish, prepare, size_pipes
-from ..workflow.held import held_sizes
 
 _SIZING_KEYS = ("sizing.", "method.material")
 _SIZING_TABLES = (".pipes", ".prices")
@@ -33,7 +34,7 @@ class Variant:
 
 
 def compare_variant(run: Calculation, changed: Project, progress: Progress) -> Variant:
-    """`changed` is the same drawing with other settings.
+    """`changed` is the same drawing with other settings, or in a scenario.
 
     The variant keeps the project's sizes, chosen ones too, so that a change is the settings' alone. Where
     those settings are about sizing itself, it chooses its empty sizes anew.
@@ -48,16 +49,19 @@ def compare_variant(run: Calculation, changed: Project, progress: Progress) -> V
         resize = bool(sizes.chosen.all())
         needed, sizing = size_pipes(after, resize=resize, progress=within(progress, 0.2, 0.7))
     else:
-        needed, sizing = held_sizes(sizes, after), Addition(summary={"sizing": None})
+        needed = laid_over(sizes, run.network, before.inputs, after.case, after.inputs)
+        sizing = Addition(summary={"sizing": None})
     variant = finish(after, needed, sizing, within(progress, 0.7, 0.75))
 
     feasible = not variant["findings"]["code"].isin(_PRESSURE_CODES).any()
     if not feasible:
         replacement = cheapest_replacement(after.case, needed, after.inputs, within(progress, 0.75, 1))
         needed, feasible = replacement.sizes, replacement.feasible
-    segments, nodes = _segments(base, variant, sizes, needed), _nodes(base, variant)
+    segments = _segments(run, after.case.network, variant, needed)
+    nodes = _nodes(run, after.case.network, variant)
     summary = {
         "settings": {key: [before.inputs.settings[key], after.inputs.settings[key]] for key in keys},
+        "scenario": after.inputs.scenario if after.inputs.scenario != before.inputs.scenario else None,
         "base": base.summary,
         "variant": variant.summary,
         "sized_anew": anew,
@@ -76,8 +80,7 @@ def _is_about_sizing(key: str) -> bool:
 
 
 def _require_same_network(before: Prepared, after: Prepared) -> None:
-    a, b = before.case.network, after.case.network
-    if not all(np.array_equal(getattr(a, name), getattr(b, name)) for name in ("pipe", "start", "end")):
+    if not after.case.network.has_segments_of(before.case.network):
         text = msg(
             "The variant joins the pipes differently, so its segments are not the project's. "
             "Set it in a copy of the file, and compare the two files."
@@ -85,10 +88,15 @@ def _require_same_network(before: Prepared, after: Prepared) -> None:
         raise InputError(Problem(text))
 
 
-def _segments(base: Results, variant: Results, sizes: Sizes, needed: Sizes) -> GeoDataFrame:
-    before, after = base["segments"], variant["segments"]
+def _segments(run: Calculation, network: Network, variant: Results, needed: Sizes) -> GeoDataFrame:
+    """`network` is the variant's. Its nodes have other numbers where it opens or closes a valve."""
+    before, after, sizes = run.results["segments"], variant["segments"], run.sizes
     differs = (needed.inner_mm != sizes.inner_mm) | (needed.material != sizes.material)
-    way = np.where(after["from_node"] == before["from_node"], 1, -1)
+    was_forward, is_forward = (
+        before["from_node"] == run.network.start + 1,
+        after["from_node"] == network.start + 1,
+    )
+    way = np.where(was_forward == is_forward, 1, -1)
     columns = {
         "variant_flow_m3h": after["flow_m3h"] * way,
         "variant_drop_pa": after["drop_pa"],
@@ -100,12 +108,17 @@ def _segments(base: Results, variant: Results, sizes: Sizes, needed: Sizes) -> G
     return _in_schema_order(before.assign(**columns), "compared_segments")
 
 
-def _nodes(base: Results, variant: Results) -> GeoDataFrame:
-    before, after = base["nodes"], variant["nodes"]
+def _nodes(run: Calculation, network: Network, variant: Results) -> GeoDataFrame:
+    """A valve that the variant closes shows its lower side."""
+    before = run.results["nodes"]
+    pressure_kpa, required_kpa = (
+        run.network.lowest_of(network, variant["nodes"][name].to_numpy(dtype=float))
+        for name in ("pressure_kpa", "required_kpa")
+    )
     nodes = before.assign(
-        variant_pressure_kpa=after["pressure_kpa"],
-        change_pa=1000 * (after["pressure_kpa"] - before["pressure_kpa"]),
-        required_kpa=after["required_kpa"],
+        variant_pressure_kpa=pressure_kpa,
+        change_pa=1000 * (pressure_kpa - before["pressure_kpa"]),
+        required_kpa=required_kpa,
     )
     return _in_schema_order(nodes, "compared_nodes")
 

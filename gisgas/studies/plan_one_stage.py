@@ -55,7 +55,12 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
         "quarters": quarters[stays],
         "addresses": inputs["addresses"].iloc[:0],
     }
-    settings = {**project.settings, "method.offtakes": None, "method.households": None}
+    settings = {
+        **project.settings,
+        "method.offtakes": None,
+        "method.households": None,
+        "sizing.scenarios": None,
+    }
     frames: dict[str, Any] = {name: layers[name] if len(layers[name]) else None for name in INPUT_LAYERS}
     derived = replace(project, settings={k: v for k, v in settings.items() if v is not None}, **frames)
     houses = int((regulators["demand_m3h"] <= inputs.settings["plan.house_m3h"]).sum())

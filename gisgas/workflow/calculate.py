@@ -1,17 +1,11 @@
 """The calculation, in three steps that also run alone: prepare, choose sizes, finish."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ..demand.allocation import allocate, supply_zones
-from ..demand.contours import Contours, find_contours
-from ..demand.estimate import Demand, estimate_demand
-from ..demand.houses import by_addresses, over_areas
-from ..demand.loads import Loads
-from ..design.choose import choose_for_houses, choose_sizes
-from ..design.given import given_sizes
+from ..demand.contours import find_contours
 from ..design.too_fast import check_velocities
 from ..hydraulics.cascade import solve_case
-from ..hydraulics.case import Case, Sizes, make_case
+from ..hydraulics.case import Sizes
 from ..hydraulics.limit_checks import check_limits
 from ..hydraulics.picture_checks import check_pictures
 from ..hydraulics.readings import read_segments
@@ -23,33 +17,22 @@ from ..model.project import Inputs, Project
 from ..model.results import Addition, Results
 from ..model.text import msg
 from ..model.validation import validate
-from ..network.build import Joined, build_network
+from ..network.build import build_network
 from ..network.checks import check_drawing
 from ..network.crossings import find_crossings
 from ..network.network import Network
 from ..network.rings import find_rings
-from ..norms.gas import Gas, gas_properties
+from ..norms.gas import gas_properties
 from ..plausibility.family import check_plausibility
 from ..plausibility.town import Town
 from ..stations.clearances import check_clearances
 from ..stations.equipment import select_equipment
 from .layers import ResultLayers
+from .prepared import Prepared, with_loads
+from .sizing import size_pipes
 from .summary import summarise
 
-
-@dataclass(frozen=True, eq=False)
-class Prepared:
-    """All that does not depend on pipe sizes."""
-
-    inputs: Inputs
-    gas: Gas
-    contours: Contours
-    demand: Demand
-    case: Case
-    by_addresses: Loads | None
-    """The loads at the addresses, where the project has some and its method of offtakes does not use them."""
-    findings: Findings
-    joined: Joined
+__all__ = ["Calculation", "Prepared", "calculate", "finish", "prepare", "run_calculation", "size_pipes"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,36 +83,10 @@ def prepare(project: Project, progress: Progress = silent) -> Prepared:
 
     progress(0.6, msg("Allocating demand"))
     contours = find_contours(network, find_rings(network, crossings), inputs, findings)
-    prepared = with_loads(inputs, gas, joined, network, contours, findings)
+    prepared = with_loads(project, inputs, gas, joined, network, contours, findings)
     check_plausibility(Town(inputs, gas, network, contours, prepared.case.loads), findings)
     network.lines.drop_index()
     return prepared
-
-
-def with_loads(
-    inputs: Inputs, gas: Gas, joined: Joined, network: Network, contours: Contours, findings: Findings
-) -> Prepared:
-    """The end of `prepare`: the demand, and where it is drawn."""
-    demand = estimate_demand(inputs, gas, network, *supply_zones(network, contours), findings)
-    loads = allocate(demand.quarters, demand.consumers, network, contours, inputs, findings)
-    loads = replace(loads, flats=demand.flats)
-    at_addresses = by_addresses(loads, network, contours, inputs, findings)
-    return Prepared(
-        inputs, gas, contours, demand, make_case(network, loads, gas, inputs), at_addresses, findings, joined
-    )
-
-
-def size_pipes(
-    prepared: Prepared, *, resize: bool = False, progress: Progress = silent
-) -> tuple[Sizes, Addition]:
-    """The given sizes, with the others chosen, and the account of that choice."""
-    case, inputs, settings = prepared.case, prepared.inputs, prepared.inputs.settings
-    given = given_sizes(case.network, inputs, resize=resize)
-    if given.chosen.any() and settings["sizing.method"] == "optimal" and settings["sizing.for_houses"]:
-        spread = over_areas(prepared.by_addresses or case.loads, case.network, prepared.contours, inputs)
-        houses = [loads for loads in (prepared.by_addresses, spread) if loads]
-        return choose_for_houses(case, given, inputs, prepared.findings, progress, houses=houses)
-    return choose_sizes(case, given, inputs, prepared.findings, progress)
 
 
 def finish(prepared: Prepared, sizes: Sizes, sizing: Addition, progress: Progress = silent) -> Results:

@@ -5,34 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..design.choose import choose_sizes
 from ..design.given import given_sizes
+from ..design.holding import held_sizes, laid_over
 from ..design.ratings import check_given
 from ..hydraulics.case import Sizes
-from ..model.arrays import Bools
-from ..model.errors import BadValue, InputError, Problem
+from ..model.errors import BadValue
 from ..model.fingerprint import has_fingerprint
 from ..model.progress import Progress, within
 from ..model.project import Project
 from ..model.results import Addition, Results
 from ..model.terms import MATERIALS
-from ..model.text import msg
 from ..model.values import parse_size
-from ..norms.flow import roughness_mm
 from .calculate import Calculation, Prepared, finish, prepare
-from .changed import prepare_like
+from .prepared import prepare_like
 
 _ROUNDING = 1e-7
-
-
-def held_sizes(sizes: Sizes, prepared: Prepared) -> Sizes:
-    """The same pipes, with the default material and the roughness that the prepared settings give them."""
-    network, inputs = prepared.case.network, prepared.inputs
-    material = np.where(sizes.chosen, sizes.material, given_sizes(network, inputs).material)
-    law = inputs.settings["method.friction"]
-    usual = pd.Series(material).map({name: roughness_mm(name, law) for name in MATERIALS}).to_numpy()
-    typed = inputs["pipes"]["roughness_mm"].to_numpy()[network.pipe]
-    return replace(sizes, material=material, roughness_mm=np.where(np.isnan(typed), usual, typed))
 
 
 def hold_sizes(run: Calculation, project: Project) -> tuple[Prepared, Sizes]:
@@ -41,50 +28,20 @@ def hold_sizes(run: Calculation, project: Project) -> tuple[Prepared, Sizes]:
     It is quick where the drawing joins as it did. The drawing is not checked again, so its findings are few.
     """
     prepared = prepare_like(run.prepared, project)
-    return prepared, sizes_after(run, prepared)
+    return prepared, _sizes_after(run, prepared)
 
 
 def calculate_with_sizes(run: Calculation, project: Project, progress: Progress) -> Calculation:
     """A whole calculation of a changed project, with the sizes of a run."""
     prepared = prepare(project, within(progress, 0.0, 0.6))
-    sizes = sizes_after(run, prepared)
+    sizes = _sizes_after(run, prepared)
     check_given(prepared.case, sizes, prepared.inputs, prepared.findings)
     sizing = Addition(summary={"sizing": run.results.summary["sizing"]})
     return Calculation(prepared, sizes, finish(prepared, sizes, sizing, within(progress, 0.6, 1.0)))
 
 
-def sizes_after(run: Calculation, prepared: Prepared) -> Sizes:
-    """The sizes that the run chose, except where the changed project types another.
-
-    A size that it has cleared is chosen, with all the others held.
-    """
-    network, inputs, sizes = prepared.case.network, prepared.inputs, run.sizes
-    given = given_sizes(network, inputs)
-    if not sizes.chosen.any():
-        return _completed(given, given.chosen, prepared)
-    if not network.has_segments_of(run.network):
-        text = msg(
-            'In the scenario "{name}" the pipes join differently, so the sizes that were chosen do not fit '
-            "them. Make those sizes the pipes' own with `gisgas accept`, or run this scenario first.",
-            name=inputs.scenario,
-        )
-        raise InputError(Problem(text))
-    before_mm = given_sizes(run.network, run.inputs).inner_mm
-    is_held = sizes.chosen & (given.chosen | (given.inner_mm == before_mm))
-    columns = {
-        name: np.where(is_held, getattr(sizes, name), getattr(given, name))
-        for name in ("size", "material", "inner_mm")
-    }
-    held = held_sizes(replace(given, **columns, chosen=is_held), prepared)
-    return _completed(held, given.chosen & ~is_held, prepared)
-
-
-def _completed(sizes: Sizes, is_empty: Bools, prepared: Prepared) -> Sizes:
-    if not is_empty.any():
-        return sizes
-    given, unheard = replace(sizes, chosen=is_empty), prepared.findings.copy()
-    chosen = choose_sizes(prepared.case, given, prepared.inputs, unheard)[0]
-    return replace(chosen, chosen=sizes.chosen | is_empty)
+def _sizes_after(run: Calculation, prepared: Prepared) -> Sizes:
+    return laid_over(run.sizes, run.network, run.inputs, prepared.case, prepared.inputs)
 
 
 def calculate_as_sized(project: Project, earlier: Results, progress: Progress) -> Calculation | None:
@@ -117,7 +74,7 @@ def _sizes_of(earlier: Results, prepared: Prepared) -> Sizes | None:
         name: np.where(chosen, segments[name].to_numpy(), getattr(given, name))
         for name in ("size", "material", "inner_mm")
     }
-    return held_sizes(replace(given, **columns, chosen=chosen), prepared)
+    return held_sizes(replace(given, **columns, chosen=chosen), network, inputs)
 
 
 def _are_whole(segments: pd.DataFrame) -> bool:

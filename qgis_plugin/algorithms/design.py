@@ -23,6 +23,7 @@ from .given import (
     output_parameter,
     project_parameter,
     resize_parameter,
+    scenario_parameter,
     settings_parameters,
 )
 from .operations import INPUTS_STAY, Question, StudyAlgorithm, write_study
@@ -48,6 +49,7 @@ class Compare(Algorithm):
         parameters = [project_parameter(), *settings_parameters(in_front=True), other, resize_parameter()]
         return [
             *parameters,
+            scenario_parameter(),
             load_parameter(),
             project_output(),
             *layer_outputs(self.LAYERS),
@@ -58,14 +60,19 @@ class Compare(Algorithm):
         file, settings, other = given.project(), given.settings(), given.path("OTHER")
         resize, load = given.flag("RESIZE"), given.flag("LOAD")
 
+        scenario = given.scenario()
+
+        def compared(progress: Progress) -> Any:
+            from gisgas.api.compare import compare_files
+
+            return compare_files(file, other, settings(), scenario, resize=resize, progress=progress)
+
         def with_variant(progress: Progress) -> Outcome:
-            project = gisgas.read_project(file)
-            found = gisgas.compare(project, settings(), resize=resize, progress=within(progress, 0.05, 0.9))
+            found = compared(within(progress, 0.05, 0.9))
             return write_study(found, file, self.LAYERS, within(progress, 0.9, 1.0), load=load)
 
         def with_other(progress: Progress) -> Outcome:
-            first, second = (gisgas.read_project(path, settings=settings()) for path in files)
-            found = gisgas.compare(first, second, resize=resize, progress=progress)
+            found = compared(progress)
             names = [
                 Text("{key}: {file}", {"key": k, "file": f.name}) for k, f in zip("AB", files, strict=True)
             ]

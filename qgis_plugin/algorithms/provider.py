@@ -15,12 +15,14 @@ from .operations import Capacity, Connect, Isolate, Outages
 from .projects import Demo, New
 from .protection import ProtectionZones
 from .run_layers import RunLayers
+from .scenarios import Scenarios
 
 ALGORITHMS = (
     *(New, Demo, Import),
     *(Run, RunLayers, Check),
     *(Accept, Plan, OneStage, Compare),
     *(Capacity, Outages, Connect, Isolate),
+    *(Scenarios,),
     *(Sheets, Layouts, Report, Export, ProtectionZones, Profile),
 )
 

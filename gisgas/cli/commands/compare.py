@@ -11,6 +11,7 @@ from ..options import (
     add_project_arguments,
     add_resize_argument,
     add_scenario_argument,
+    given_scenario,
     given_settings,
 )
 
@@ -28,17 +29,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ...api.compare import compare
-    from ...api.files import copy_project, read_project
+    from ...api.compare import compare_files
+    from ...api.files import copy_project
 
     if args.other and args.output:
         raise InputError(Problem(msg("Comparing two projects writes nothing. Leave out -o.")))
     settings, written = given_settings(args), None if args.other else args.output or args.file
     with progress_bar(args.lang) as progress:
         progress(0.0, msg("Reading the project"))
-        project = read_project(args.file, settings=settings if args.other else None)
-        variant = read_project(args.other, settings=settings) if args.other else settings
-        comparison = compare(project, variant, resize=args.resize, progress=within(progress, 0.05, 0.85))
+        comparison = compare_files(
+            args.file,
+            args.other,
+            settings,
+            given_scenario(args),
+            resize=args.resize,
+            progress=within(progress, 0.05, 0.85),
+        )
         if args.output:
             copy_project(args.file, args.output)
         if written:
