@@ -1,0 +1,78 @@
+"""The model held against gauges."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from geopandas import GeoDataFrame
+
+from ..calibration.situations import Source, uncalibrated
+from ..calibration.study import study_calibration
+from ..calibration.suggesting import MOST_SUGGESTED
+from ..io.gpkg.connection import PathLike
+from ..io.project_tables import put_scenario
+from ..model.errors import InputError, Problem, check_language
+from ..model.progress import Progress, silent, within
+from ..model.project import Project
+from ..model.scenarios import with_rows
+from ..model.text import msg
+from ..model.topics.calibration import CALIBRATED
+from ..output.calibration import describe_calibration, explanations
+from .basis import find_basis, with_run_settings
+from .operations import Study, make_study
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Study):
+    """The layers `gauge_fit`, `suspects`, `fitted_factors` and `suggested_gauges`.
+
+    `project` has the new scenario `calibrated`, which `write` also puts into the file.
+    """
+
+    project: Project = field(kw_only=True)
+
+    def write(self, path: PathLike, *, lang: str = "en", progress: Progress = silent) -> None:
+        """Write the results, the layers and the scenario, all or nothing."""
+        check_language(lang)
+        in_language = replace(self, layers=_explained(self.layers, self.summary, lang))
+        Study.write(in_language, path, lang=lang, progress=progress)
+
+    def write_chart(self, path: PathLike, *, lang: str = "en") -> None:
+        """Draw measured against calculated, as PNG, PDF or SVG by the path's suffix."""
+        from ..output.calibration_chart import write_chart  # matplotlib's figures are slow to import
+
+        check_language(lang)
+        write_chart(self.layers["gauge_fit"], Path(path), lang)
+
+
+def calibrate(project: Project, *, suggest: int = 0, progress: Progress = silent) -> Calibration:
+    """Fit loads and friction to the layer `gauges`, and name the faults that would explain the rest.
+
+    A gauge that names no scenario was read in the project's own. An earlier calibration is not built on.
+    `suggest` is the number of places to propose for new gauges, and needs no gauges to begin with.
+    """
+    if not isinstance(suggest, Integral) or not 0 <= suggest <= MOST_SUGGESTED:
+        text = msg("give a whole number of gauges, from 0 to {most}.", most=MOST_SUGGESTED)
+        raise InputError(Problem(text, field="suggest"))
+    project = uncalibrated(project)
+    basis = find_basis(project, within(progress, 0.0, 0.3))
+    source = Source(project.base or project, basis.run, partial(with_run_settings, basis=basis))
+    found, changes = study_calibration(source, int(suggest), within(progress, 0.3, 1.0))
+
+    found = replace(found, layers=_explained(found.layers, found.summary, "en"))
+    edit = None if changes is None else partial(put_scenario, name=CALIBRATED, rows=changes)
+    study = make_study(basis, found, describe_calibration(found.summary), name="calibration", edit=edit)
+    calibrated = source.project if changes is None else with_rows(source.project, CALIBRATED, changes)
+    return Calibration(**vars(study), project=calibrated)
+
+
+def _explained(
+    layers: Mapping[str, GeoDataFrame], summary: Mapping[str, Any], lang: str
+) -> dict[str, GeoDataFrame]:
+    """The layers, with each suspect's `why` in this language."""
+    why = np.array([text.render(lang) for text in explanations(summary["suspects"])], dtype=object)
+    return {**layers, "suspects": layers["suspects"].assign(why=why)}

@@ -1,0 +1,56 @@
+"""Single faults that may explain what the factors cannot, and what each does to a case."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..hydraulics.case import Case, Sizes
+from ..network.network import Network
+
+SHUT, OPEN, BORE, SET_POINT, GAUGE = "valve_shut", "valve_open", "bore", "set_point", "gauge"
+LAYER = {SHUT: "valves", OPEN: "valves", BORE: "pipes", SET_POINT: "stations", GAUGE: "gauges"}
+SPREAD = {SHUT: 0.0, OPEN: 0.0, BORE: 0.7, SET_POINT: 0.1, GAUGE: 0.2}
+"""The prior standard deviation of each kind's amount. A valve has none."""
+ODDS = {SHUT: 0.08, OPEN: 0.03, BORE: 0.03, SET_POINT: 0.05, GAUGE: 0.05}
+"""The prior odds of one fault of each kind against none. Its candidates share them equally."""
+_BORES_MM = (3.0, 2000.0)
+_WIDEST_SET_POINT = np.log(3.0)
+
+
+class Cause(NamedTuple):
+    kind: str
+    row: int
+    """The row of the feature in its layer; of a gauge, the number of the reading."""
+    amount: float = 0.0
+    """The logarithm of the factor on a bore or a set point; a gauge's offset as a share of its full scale."""
+
+
+def with_cause(case: Case, sizes: Sizes, cause: Cause) -> tuple[Case, Sizes]:
+    """A bad gauge changes nothing here."""
+    network = case.network
+    if cause.kind == SHUT:
+        is_it = np.arange(len(network.valve_joint)) == cause.row
+        return replace(case, network=network.with_valves_closed(is_it)), sizes
+    if cause.kind == OPEN:
+        return replace(case, network=_joined(network, network.valve_joint[cause.row])), sizes
+    if cause.kind == BORE:
+        changed_mm = np.clip(sizes.inner_mm * np.exp(np.clip(cause.amount, -7, 7)), *_BORES_MM)
+        return case, replace(sizes, inner_mm=np.where(network.pipe == cause.row, changed_mm, sizes.inner_mm))
+    if cause.kind == SET_POINT:
+        set_kpa = case.set_kpa.copy()
+        set_kpa[cause.row] *= set_point_factor(cause)
+        return replace(case, set_kpa=set_kpa), sizes
+    return case, sizes
+
+
+def set_point_factor(cause: Cause) -> float:
+    return float(np.exp(np.clip(cause.amount, -_WIDEST_SET_POINT, _WIDEST_SET_POINT)))
+
+
+def _joined(network: Network, joint: int) -> Network:
+    """The network in which all that a closed valve keeps apart meets at one node again."""
+    node = np.where(network.node_joint == joint, joint, np.arange(network.node_count))
+    node_or_none = np.append(node, -1)
+    references = ("start", "end", "station_outlet", "station_inlet", "consumer_node")
+    return replace(network, **{name: node_or_none[getattr(network, name)] for name in references})

@@ -1,0 +1,151 @@
+"""A calibration, step by step: read the gauges, fit the factors, look for faults, and write the scenario."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+from scipy.special import chdtrc
+
+from ..model.arrays import Floats, Json
+from ..model.errors import InputError, Problem
+from ..model.progress import Progress, within
+from ..model.results import Addition
+from ..model.scenarios import combined, scenario_names, with_rows
+from ..model.spelling import plain
+from ..model.text import Text, msg
+from ..model.topics.calibration import CALIBRATED
+from ..model.validation import validate_layer
+from ..operations.frames import known, records
+from .factors import Cell, Factors
+from .fitting import Fit, Model, Situation
+from .layers import factor_layer, gauge_fit, scenario_changes, suggestion_layer, suspect_layer
+from .probes import Solved
+from .situations import Source, cells_set_by, find_situations
+from .suggesting import suggest_gauges
+from .suspects import diagnose
+
+_BY_CHANCE = 0.001
+"""A misfit that noise and the priors would leave less often than this is unexplained."""
+_SEEN = 0.9
+"""A factor is not seen by the gauges if they leave more than this share of its doubt."""
+_LISTED = 30
+
+
+class Calibrated(NamedTuple):
+    addition: Addition
+    changes: pd.DataFrame | None
+    """The rows of the scenario; None where there are no gauges."""
+
+
+def study_calibration(source: Source, suggest: int, progress: Progress) -> Calibrated:
+    gauges = validate_layer(source.project, source.run.inputs, "gauges")
+    if gauges.empty and not suggest:
+        text = msg("there are no gauges. Import their readings, or ask where to put some with --suggest.")
+        raise InputError(Problem(text, "gauges"))
+    progress(0.0, msg("Reading the gauges"))
+    situations = find_situations(source, gauges, with_own=bool(suggest))
+    held = _held(source, situations)
+    factors = Factors([situation.prepared for situation in situations], held)
+
+    model = Model(situations, factors, _pulse(within(progress, 0.1, 0.7), msg("Fitting the model")))
+    diagnosis = diagnose(model, held)
+    fit = diagnosis.fit
+    changes = scenario_changes(model, fit)
+    before = np.concatenate([shown.value for shown in diagnosis.start.trial.shown])
+    after = _reproduced(source, situations, changes) if len(gauges) else before
+
+    model.pulse = _pulse(within(progress, 0.8, 1.0), msg("Choosing places for gauges"))
+    layers = {
+        "gauge_fit": gauge_fit(model, fit, gauges, before, after),
+        "suspects": suspect_layer(model, diagnosis.faults, gauges),
+        "fitted_factors": factor_layer(model, fit).iloc[: None if len(gauges) else 0],
+        "suggested_gauges": suggestion_layer(model, suggest_gauges(model, fit, suggest)),
+    }
+    summary = {
+        **_summarise(model, fit, layers),
+        "clashing": _clashing(source, changes),
+        "has_chosen_sizes": bool(source.run.sizes.chosen.any()),
+    }
+    return Calibrated(Addition(layers=layers, summary=summary), changes if len(gauges) else None)
+
+
+def _pulse(progress: Progress, step: Text) -> Callable[[], None]:
+    """Reports work of unknown length: each call comes a little nearer to its end."""
+    calls = count()
+    return lambda: progress(1 - 20 / (20 + next(calls)), step)
+
+
+def _held(source: Source, situations: list[Situation]) -> set[Cell]:
+    """What is not to be fitted: all that the gauges' scenarios set, and the settings of the caller."""
+    origin = source.project.origin
+    given: set[Cell] = {("", 0, key) for key in origin.given} if origin else set()
+    return given.union(*(cells_set_by(source.project, situation.scenario) for situation in situations))
+
+
+def _reproduced(source: Source, situations: list[Situation], changes: pd.DataFrame) -> Floats:
+    """What the gauges show when the scenario is laid over the project, as any other command would lay it."""
+    project, values = with_rows(source.project, CALIBRATED, changes), []
+    for situation in situations:
+        prepared, sizes = source.prepare(project.in_scenario(combined(situation.scenario, CALIBRATED)))
+        values.append(Solved.of(prepared.case, sizes).read(situation.readings.probes).value)
+    return np.concatenate(values)
+
+
+def _clashing(source: Source, changes: pd.DataFrame) -> list[str]:
+    """The other scenarios that set something that `calibrated` sets too."""
+    own = {(layer, fid or 0, field) for layer, fid, field, _ in changes.itertuples(index=False)}
+    names = []
+    for name in scenario_names(source.project):
+        with suppress(InputError):  # it is refused where it is used
+            if plain(name) != CALIBRATED and own & cells_set_by(source.project, name):
+                names.append(name)
+    return names
+
+
+def _summarise(model: Model, fit: Fit, layers: dict[str, GeoDataFrame]) -> Json:
+    readings, factors = layers["gauge_fit"], layers["fitted_factors"]
+    of_loads, suggested = factors[factors["layer"] != ""], layers["suggested_gauges"]
+    worst = readings.loc[readings["misfit"].abs().nlargest(_LISTED).index].sort_index()
+    return {
+        "readings": len(readings),
+        "scenario": CALIBRATED if len(readings) else None,
+        "explained": bool(not len(readings) or chdtrc(len(readings), fit.trial.cost) > _BY_CHANCE),
+        "misfit": {
+            key: _mean_misfit(readings, column)
+            for key, column in (("before", "before"), ("after", "calculated"), ("left_out", "left_out"))
+        },
+        "gauges": records(worst),
+        "suspects": records(layers["suspects"].drop(columns="why")),
+        "demand": _demand(model, fit),
+        "loads": {
+            "count": len(of_loads),
+            "unseen": int((of_loads["error_pct"] > _SEEN * of_loads["prior_pct"]).sum()),
+            "least": known(of_loads["factor"].min()),
+            "most": known(of_loads["factor"].max()),
+        },
+        "factors": records(
+            factors.loc[factors["layer"] == "", ["field", "factor", "error_pct", "prior_pct"]]
+        ),
+        "suggested": records(suggested.assign(x=suggested.geometry.x, y=suggested.geometry.y)),
+    }
+
+
+def _mean_misfit(readings: GeoDataFrame, column: str) -> float | None:
+    """The root mean square of measured less that column, in standard errors."""
+    return known(np.sqrt((((readings["measured"] - readings[column]) / readings["error"]) ** 2).mean()))
+
+
+def _demand(model: Model, fit: Fit) -> Json:
+    """The whole demand of the first situation, before and after, with the standard error that is left."""
+    prepared, case = model.situations[0].prepared, fit.trial.solved[0].cascade.case
+    derivatives = model.factors.demand_jacobian(case, prepared.inputs)
+    variance = (derivatives**2).sum() - (fit.explained(derivatives) ** 2).sum()
+    return {
+        "before_m3h": prepared.case.loads.total_m3h,
+        "after_m3h": case.loads.total_m3h,
+        "error_m3h": float(np.sqrt(max(variance, 0))),
+    }

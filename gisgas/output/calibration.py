@@ -1,0 +1,189 @@
+"""The answer of a calibration, for the terminal, QGIS and the note."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..model.answer import Answer, Listing, titled
+from ..model.registry import LAYERS, SETTINGS
+from ..model.terms import TIERS
+from ..model.text import Text, msg
+from ..model.units import KPA, M3H, PERCENT
+
+Summary = Mapping[str, Any]
+Blocks = list[Text | Listing]
+_PROBABLY_PCT = 70.0
+_GAP = Text("")
+
+
+def describe_calibration(summary: Summary) -> Answer:
+    if not summary["readings"]:
+        return [msg("There are no gauges yet, so nothing was fitted."), *_suggested(summary)]
+    return [
+        _verdict(summary),
+        msg(
+            "Readings: {count}. Their mean misfit, in standard errors, was {before:.1f} "
+            "and is now {after:.1f}. With each left out of the fit in turn, it is {left_out:.1f}.",
+            count=summary["readings"],
+            **summary["misfit"],
+        ),
+        *_suspects(summary),
+        _gauges(summary),
+        *_factors(summary),
+        *_suggested(summary),
+        _GAP,
+        *_scenario(summary),
+    ]
+
+
+def explanations(suspects: Sequence[Summary]) -> list[Text]:
+    """For each suspect a sentence or two: what may be wrong, and what the gauges cannot tell it from."""
+    texts = []
+    for suspect in suspects:
+        is_likely = suspect["probability_pct"] >= _PROBABLY_PCT
+        text = _accusation(suspect, msg("probably") if is_likely else msg("possibly"))
+        rivals = [each for each in suspects if each["fault"] == suspect["fault"] and each is not suspect]
+        if rivals and not is_likely:
+            rival = msg("The gauges cannot rule out suspect {rank} instead.", rank=rivals[0]["rank"])
+            text = Text("{first} {second}", {"first": text, "second": rival})
+        texts.append(text)
+    return texts
+
+
+def gauge_name(name: str, fid: int) -> str:
+    return name or f"#{fid}"
+
+
+def _accusation(suspect: Summary, likely: Text) -> Text:
+    values = {"name": gauge_name(suspect["name"], suspect["feature"]), "likely": likely}
+    if suspect["cause"] == "valve_shut":
+        return msg("Valve {name} is {likely} shut.", **values)
+    if suspect["cause"] == "valve_open":
+        return msg("Valve {name} is marked closed, but is {likely} open.", **values)
+    values |= {"stated": suspect["stated"], "fitted": suspect["fitted"]}
+    if suspect["cause"] == "set_point":
+        return msg("Station {name} is {likely} set to {fitted:.4g} kPa, not {stated:.4g}.", **values)
+    if suspect["cause"] == "gauge":
+        return msg(
+            "Gauge {name} is {likely} wrong: it reads {stated:.4g}, and the others imply {fitted:.4g}.",
+            **values,
+        )
+    if suspect["fitted"] < suspect["stated"]:
+        return msg(
+            "Pipe {name} is {likely} blocked or narrower than stated: "
+            "it acts as a bore of {fitted:.0f} mm, not {stated:.0f}.",
+            **values,
+        )
+    return msg(
+        "Pipe {name} is {likely} wider than stated: it acts as a bore of {fitted:.0f} mm, not {stated:.0f}.",
+        **values,
+    )
+
+
+def _verdict(summary: Summary) -> Text:
+    if not summary["explained"]:
+        return msg(
+            "The gauges disagree with the model, and no cause that was tried explains it all. Do not rely on "
+            "this calibration: check the gauges' places and errors, and the scenario that they were read in."
+        )
+    if summary["suspects"]:
+        return msg("The model meets the gauges only with a fault. Check the suspects on site.")
+    return msg(
+        "The model meets the gauges with fitted loads and friction. They give no ground to suspect a fault."
+    )
+
+
+def _suspects(summary: Summary) -> Blocks:
+    suspects = summary["suspects"]
+    if not suspects:
+        return []
+    rows = [
+        (row["rank"], row["fault"], min(row["probability_pct"], 99.0), why)
+        for row, why in zip(suspects, explanations(suspects), strict=True)
+    ]
+    header = [msg("Rank"), msg("Fault"), titled(msg("Probability"), PERCENT), msg("Explanation")]
+    blocks: Blocks = [Listing(LAYERS["suspects"].label, header, rows, ["d", "d", ".0f", ""])]
+    if doubtful := [
+        row["rank"] for row in suspects if row["accepted"] and row["probability_pct"] < _PROBABLY_PCT
+    ]:
+        text = msg(
+            "These gauges cannot tell the cause for certain. The calibration takes the likeliest, {ranks}. "
+            "A gauge between the suspects would decide.",
+            ranks=doubtful,
+        )
+        blocks.append(text)
+    return blocks
+
+
+def _gauges(summary: Summary) -> Listing:
+    columns = ("measured", "before", "calculated", "left_out", "misfit")
+    rows = [
+        (
+            gauge_name(row["name"], row["gauge_fid"]),
+            M3H if row["reads"] == "flow" else KPA,
+            *(row[column] for column in columns),
+        )
+        for row in summary["gauges"]
+    ]
+    layer = LAYERS["gauge_fit"]
+    header = [msg("Gauge"), msg("Unit"), *(layer.field(column).label for column in columns)]
+    title = layer.label
+    if len(rows) < summary["readings"]:
+        title = msg("Measured against calculated: the {count} that fit worst", count=len(rows))
+    return Listing(title, header, rows, ["", "", ".3f", ".3f", ".3f", ".3f", "+.1f"])
+
+
+def _factors(summary: Summary) -> Blocks:
+    layer, loads = LAYERS["fitted_factors"], summary["loads"]
+    columns = [layer.field(name) for name in ("factor", "error_pct", "prior_pct")]
+    rows = [
+        (SETTINGS[row["field"]].label, *(row[each.name] for each in columns)) for row in summary["factors"]
+    ]
+    header = [Text(""), columns[0].label, *(titled(each.label, PERCENT) for each in columns[1:])]
+    blocks: Blocks = [Listing(layer.label, header, rows, ["", ".3f", ".0f", ".0f"])] if rows else []
+    if loads["count"]:
+        demand = msg(
+            "The whole demand was {before_m3h:.1f} m³/h, and is now {after_m3h:.1f} ± {error_m3h:.1f}.",
+            **summary["demand"],
+        )
+        spread = msg(
+            "Single loads take further factors from {least:.2f} to {most:.2f}. "
+            "Of {count} loads, the gauges say next to nothing about {unseen}.",
+            **loads,
+        )
+        blocks += [_GAP, demand, spread]
+    return blocks
+
+
+def _suggested(summary: Summary) -> Blocks:
+    layer = LAYERS["suggested_gauges"]
+    figures = [layer.field("doubt_kpa"), layer.field("remaining_pct")]
+    header = [msg("Rank"), msg("Pipe"), msg("Pressure tier"), Text("X"), Text("Y")]
+    header += [titled(each.label, each.unit) for each in figures]
+    rows = [
+        (
+            row["rank"],
+            gauge_name(row["name"], row["pipe_fid"]),
+            TIERS[row["tier"]],
+            *(row[key] for key in ("x", "y", "doubt_kpa", "remaining_pct")),
+        )
+        for row in summary["suggested"]
+    ]
+    return [Listing(layer.label, header, rows, ["d", "", "", ".9g", ".9g", ".3f", ".0f"])] if rows else []
+
+
+def _scenario(summary: Summary) -> Blocks:
+    blocks: Blocks = [msg("The result is the scenario calibrated. Your inputs stay as they are.")]
+    if summary["clashing"]:
+        text = msg(
+            "These scenarios set some of the same values: {names}. "
+            "Combined with calibrated, the later one's value replaces the other.",
+            names=summary["clashing"],
+        )
+        blocks.append(text)
+    if summary["has_chosen_sizes"]:
+        text = msg(
+            "It holds only with the sizes that gisgas chose, and a new run chooses again. "
+            "Enter the real sizes, or keep these with `gisgas accept`."
+        )
+        blocks.append(text)
+    return blocks

@@ -1,0 +1,54 @@
+"""The model held against gauges."""
+
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+
+import gisgas
+from gisgas.model.progress import Progress
+from gisgas.model.text import msg
+
+from ..language import language, tr
+from .given import Given, number_parameter
+from .operations import RESTS_ON_RUN, Question, StudyAlgorithm
+
+_PICTURES = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
+
+
+class Calibrate(StudyAlgorithm):
+    NAME, LAYERS = "calibrate", ("gauge_fit", "suspects", "suggested_gauges", "fitted_factors")
+    TITLE = msg("Calibrate to gauges")
+    HELP = (
+        msg("Fits loads and friction to the layer gauges, and names the faults that would explain the rest."),
+        msg("The result is the scenario calibrated. Your inputs stay as they are."),
+        RESTS_ON_RUN,
+    )
+
+    def own_parameters(self) -> list[Any]:
+        return [
+            number_parameter("SUGGEST", msg("New gauges to suggest"), whole=True, minValue=0, optional=True),
+            QgsProcessingParameterFileDestination(
+                "CHART",
+                tr(msg("Measured against calculated")),
+                _PICTURES,
+                optional=True,
+                createByDefault=False,
+            ),
+            QgsProcessingOutputNumber("FAULTS", tr(msg("Faults found"))),
+        ]
+
+    def question(self, given: Given) -> Question:
+        suggest, lang = given.value("Int", "SUGGEST") or 0, language()
+        self._chart = chart = given.output("CHART")
+
+        def ask(project: Any, progress: Progress) -> Any:
+            calibration = gisgas.calibrate(project, suggest=suggest, progress=progress)
+            if chart:
+                calibration.write_chart(chart, lang=lang)
+            return calibration
+
+        return ask
+
+    def own_outputs(self, study: Any) -> dict[str, Any]:
+        faults = sum(suspect["accepted"] for suspect in study.summary["suspects"])
+        return {"FAULTS": faults, "CHART": str(self._chart) if self._chart else None}
