@@ -25,6 +25,10 @@ class Shortfall(NamedTuple):
     by_tail: Floats
     by_head: Floats
 
+    @classmethod
+    def join(cls, *parts: "Shortfall") -> "Shortfall":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
 
 @dataclass(frozen=True, eq=False)
 class Passages:
@@ -49,6 +53,10 @@ class Passages:
         return np.flatnonzero(self.cascade.live)
 
     @cached_property
+    def outlets(self) -> Ints:
+        return self.cascade.outlet[self.stations]
+
+    @cached_property
     def tail(self) -> Ints:
         """The point that each draws from; −1 at a source."""
         return np.concatenate([self.load_points, self.open_points, self.cascade.inlet[self.stations]])
@@ -57,7 +65,7 @@ class Passages:
     def head(self) -> Ints:
         """The point that each feeds; −1 for the air."""
         to_air = np.full(len(self.load_points) + len(self.open_points), -1)
-        return np.concatenate([to_air, self.cascade.outlet[self.stations]])
+        return np.concatenate([to_air, self.outlets])
 
     @cached_property
     def most_m3h(self) -> Floats:
@@ -70,24 +78,31 @@ class Passages:
         """The values of the loads, of the openings and of the stations."""
         return np.split(by_passage, np.cumsum([len(self.load_points), len(self.open_points)]))
 
-    def shortfall(self, flow_m3h: Floats, potential: Floats, sag_kpa: Floats) -> Shortfall:
-        """`sag_kpa` is how far each station's inlet keeps it below its set point.
-
-        A station's shortfall is in kPa, and its derivative by its tail is that of its inlet pressure.
-        """
+    def shortfall(self, flow_m3h: Floats, potential: Floats, sag: Floats) -> Shortfall:
+        """`sag` is the potential by which each station's inlet keeps its outlet below the set point."""
         drawn_m3h, escaping_m3h, _ = self.split(flow_m3h)
-        parts = (
+        above_aim, none = potential[self.outlets] - (self._target - sag), np.zeros(len(sag))
+        return Shortfall.join(
             self._to_air(self.load_points, *self._loads_take(drawn_m3h), potential),
             self._to_air(self.open_points, *self._openings_take(escaping_m3h), potential),
-            self._regulators(potential, sag_kpa),
+            Shortfall(above_aim, none, none, none + 1),
         )
-        return Shortfall(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def headroom_kpa(self, potential: Floats) -> Floats:
-        """By station, its inlet pressure less its set point. A source always has as much again."""
-        target_kpa, inlet = self.cascade.target_kpa[self.stations], self.cascade.inlet[self.stations]
-        inlet_kpa = self.cascade.circuit.pressure_kpa(potential[inlet], inlet)
-        return np.where(inlet < 0, target_kpa + 1, inlet_kpa - target_kpa)
+    def headroom(self, potential: Floats) -> tuple[Floats, Floats]:
+        """By station, how far its inlet exceeds its set point, as its outlet's potential; and the derivative
+        of that by its inlet's potential. A source always has ample.
+        """
+        circuit, inlet = self.cascade.circuit, self.cascade.inlet[self.stations]
+        target_kpa = self.cascade.target_kpa[self.stations]
+        inlet_kpa = np.where(inlet < 0, target_kpa + 1, circuit.pressure_kpa(potential[inlet], inlet))
+        gain = circuit.potential_per_kpa(inlet_kpa, self.outlets) / circuit.potential_per_kpa(
+            inlet_kpa, inlet
+        )
+        return circuit.potential(inlet_kpa, self.outlets) - self._target, gain * (inlet >= 0)
+
+    @cached_property
+    def _target(self) -> Floats:
+        return self.cascade.circuit.potential(self.cascade.target_kpa[self.stations], self.outlets)
 
     def _loads_take(self, flow_m3h: Floats) -> tuple[Floats, Floats]:
         """The pressure at which each draws this flow, and its derivative."""
@@ -106,15 +121,4 @@ class Passages:
             circuit.potential_per_kpa(pressure_kpa, points) * slope,
             np.full(len(points), -1.0),
             np.zeros(len(points)),
-        )
-
-    def _regulators(self, potential: Floats, sag_kpa: Floats) -> Shortfall:
-        cascade, circuit = self.cascade, self.cascade.circuit
-        inlet, outlet = cascade.inlet[self.stations], cascade.outlet[self.stations]
-        inlet_kpa, outlet_kpa = (circuit.pressure_kpa(potential[end], end) for end in (inlet, outlet))
-        return Shortfall(
-            outlet_kpa - (cascade.target_kpa[self.stations] - sag_kpa),
-            np.zeros(len(inlet)),
-            np.where(inlet < 0, 0.0, -1 / circuit.potential_per_kpa(inlet_kpa, inlet)),
-            1 / circuit.potential_per_kpa(outlet_kpa, outlet),
         )

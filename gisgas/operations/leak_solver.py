@@ -23,15 +23,17 @@ from ..model.arrays import Floats, Ints
 from ..model.progress import Progress
 from ..model.text import msg
 from ..network.graphs import sum_at
-from .leak_passages import Passages
+from .leak_passages import Passages, Shortfall
 
-_MAX_STEPS = 300
+_MAX_STEPS = 500
 _LAST_PRODUCT = 1e-13
 """Against the first."""
 _TOLERANCE = 1e-7
 """What an equation may miss, against the working pressure."""
-_TO_BOUNDARY = 0.99
+_TO_BOUNDARY = 0.9
 """The share of its way to zero that a figure of a pair may go in one step."""
+_MOST_GROWTH = 1.05
+"""Of the mean product in one step. Longer steps can go round in circles."""
 _LEAST_SLOPE = 1e-9
 """Against the working pressure over the whole flow. It shortens steps, and leaves the solution as it is."""
 _SEEP = 1e-7
@@ -78,28 +80,26 @@ class _System:
         self._tail = np.concatenate([circuit.start[self._stretches], passages.tail])
         self._head = np.concatenate([circuit.end[self._stretches], passages.head])
         self._capped = np.flatnonzero(np.isfinite(passages.most_m3h))
+        self._is_station = passages.head >= 0
         self._potential = np.nan_to_num(start.potential)
         self._flow = start.flow_m3h[self._stretches]
         self._last: tuple[Floats, Floats] | None = None
         self._share = 1.0
 
-        network = cascade.case.network
+        network, outlets = cascade.case.network, passages.outlets
         nodes = np.concatenate([np.arange(network.node_count), network.start[circuit.inner_segment]])
-        working_kpa, target_kpa = network.node_working_kpa[nodes], cascade.target_kpa[passages.stations]
+        working_kpa = network.node_working_kpa[nodes]
         self._no_pressure = circuit.potential(np.zeros(self._count))
         span = circuit.potential(working_kpa) - self._no_pressure
-        to_air = passages.tail[passages.head < 0]
-        outlets = cascade.outlet[passages.stations]
-        passage_span = np.concatenate([span[to_air], working_kpa[outlets]])
-        self._span = np.concatenate([span[circuit.start[self._stretches]], passage_span])
-        """By stretch and then by passage, the size of what drives it."""
+        self._span = span[np.where(self._head < 0, self._tail, self._head)]
+        """By stretch and then by passage, the potential of its working pressure."""
 
-        flow_m3h = self._first_flows(start, working_kpa)
-        self._whole_m3h = max(float(flow_m3h[passages.head < 0].sum()), 1e-3)
-        self._seep = sum_at(outlets, _SEEP * flow_m3h[passages.head >= 0] / span[outlets], self._count)
-        throttling_kpa = np.maximum(passages.headroom_kpa(self._potential), 0) + working_kpa[outlets] / 2
-        self._first = np.concatenate([flow_m3h, (passages.most_m3h - flow_m3h)[self._capped], throttling_kpa])
-        self._second = np.concatenate([passage_span, passage_span[self._capped], (target_kpa + 0.01) / 2]) / 2
+        flow_m3h, passage_span = self._first_flows(start, working_kpa), self._span[len(self._flow) :]
+        self._whole_m3h = max(float(flow_m3h[~self._is_station].sum()), 1e-3)
+        self._seep = sum_at(outlets, _SEEP * flow_m3h[self._is_station] / span[outlets], self._count)
+        throttling = np.maximum(passages.headroom(self._potential)[0], 0) + span[outlets] / 2
+        self._first = np.concatenate([flow_m3h, (passages.most_m3h - flow_m3h)[self._capped], throttling])
+        self._second = np.concatenate([passage_span, passage_span[self._capped], span[outlets] / 2]) / 2
         self._weight = self._first * self._second
         self._parts = np.cumsum([len(flow_m3h), len(self._capped)])
 
@@ -115,55 +115,63 @@ class _System:
     @property
     def product(self) -> float:
         """The mean product of a pair, against its first."""
-        return float(np.mean(self._first * self._second / self._weight))
+        return self._product(self._first, self._second)
+
+    def _product(self, first: Floats, second: Floats) -> float:
+        return float(np.mean(first * second / self._weight))
 
     def step(self) -> bool:
         """Take one step. True if it started from a solution."""
-        passages, first, second = self._passages, self._first, self._second
-        flow_m3h, _, throttling_kpa = np.split(first, self._parts)
-        shut_by, to_spare, sag_kpa = np.split(second, self._parts)
         aim = max(self.product * (1 - 0.85 * self._share**2), _LAST_PRODUCT / 2) * self._weight
         # A pair's second figure changes by `pull`, less `stiffness` times the change of its first.
-        pull, stiffness = aim / first - second, second / first
+        pull, stiffness = aim / self._first - self._second, self._second / self._first
+        flow_m3h, _, throttling = np.split(self._first, self._parts)
+        shut_by, to_spare, sag = np.split(self._second, self._parts)
+
+        stretches = self._stretch_shortfall()
+        passages = self._passages.shortfall(flow_m3h, self._potential, sag)
+        passages = passages._replace(value=passages.value - shut_by + self._on_capped(to_spare))
+        headroom, gain = self._passages.headroom(self._potential)
+        inlet_missed = headroom + sag - throttling
+        both = Shortfall.join(stretches, self._with_pairs(passages, inlet_missed, gain, pull, stiffness))
+        rise, change_m3h = self._solve(np.concatenate([self._flow, flow_m3h]), both)
+
+        of_stretches, of_passages = np.split(change_m3h, [len(self._flow)])
+        inlet_rise = gain * rise[self._passages.tail[self._is_station]]
+        sags = slice(self._parts[1], None)
+        throttled = (inlet_rise + inlet_missed + pull[sags]) / (1 + stiffness[sags])
+        of_first = np.concatenate([of_passages, -of_passages[self._capped], throttled])
+        is_solved = self._is_solved(
+            np.concatenate([stretches.value, passages.value]), inlet_missed, change_m3h
+        )
+        self._move(rise, of_stretches, of_first, pull - stiffness * of_first)
+        return is_solved
+
+    def _with_pairs(
+        self, passages: Shortfall, inlet_missed: Floats, gain: Floats, pull: Floats, stiffness: Floats
+    ) -> Shortfall:
+        """The passages' equations, with the changes of the pairs' second figures put into them."""
         shut_pull, spare_pull, sag_pull = np.split(pull, self._parts)
         shut_stiffness, spare_stiffness, sag_stiffness = np.split(stiffness, self._parts)
+        value, by_tail = passages.value - shut_pull + self._on_capped(spare_pull), passages.by_tail.copy()
+        value[self._is_station] += (sag_pull - sag_stiffness * inlet_missed) / (1 + sag_stiffness)
+        by_tail[self._is_station] = -gain * sag_stiffness / (1 + sag_stiffness)
+        by_flow = passages.by_flow + shut_stiffness + self._on_capped(spare_stiffness)
+        return Shortfall(value, by_flow, by_tail, passages.by_head)
 
-        shortfall = passages.shortfall(flow_m3h, self._potential, sag_kpa)
-        missed = shortfall.value - shut_by + self._on_capped(to_spare)
-        throttling_missed = passages.headroom_kpa(self._potential) + sag_kpa - throttling_kpa
-        sag_change = (sag_pull - sag_stiffness * throttling_missed) / (1 + sag_stiffness)
-        follows_inlet = sag_stiffness / (1 + sag_stiffness)
-        is_station = passages.head >= 0
-        to_close, by_tail = missed - shut_pull + self._on_capped(spare_pull), shortfall.by_tail.copy()
-        to_close[is_station] += sag_change
-        by_tail[is_station] *= follows_inlet
-
-        loss, slope = self._stretch_losses()
-        count = len(loss)
-        loss_missed = loss - self._potential[self._tail[:count]] + self._potential[self._head[:count]]
-        rise, change = self._solve(
-            np.concatenate([self._flow, flow_m3h]),
-            np.concatenate([loss_missed, to_close]),
-            np.concatenate([slope, shortfall.by_flow + shut_stiffness + self._on_capped(spare_stiffness)]),
-            np.concatenate([np.full(count, -1.0), by_tail]),
-            np.concatenate([np.ones(count), shortfall.by_head]),
-        )
-        inlet_rise_kpa = -(shortfall.by_tail * rise[passages.tail])[is_station]
-        throttling_change = (inlet_rise_kpa + throttling_missed + sag_pull) / (1 + sag_stiffness)
-        first_change = np.concatenate([change[count:], -change[count:][self._capped], throttling_change])
-        is_solved = (
+    def _is_solved(self, missed: Floats, inlet_missed: Floats, change_m3h: Floats) -> bool:
+        station_span = self._span[len(self._flow) :][self._is_station]
+        return bool(
             self.product < _LAST_PRODUCT
-            and (np.abs(np.concatenate([loss_missed, missed])) <= _TOLERANCE * self._span).all()
-            and (np.abs(throttling_missed) <= _TOLERANCE * self._span[count:][is_station]).all()
-            and np.abs(change).max() <= 100 * _TOLERANCE * self._whole_m3h
+            and (np.abs(missed) <= _TOLERANCE * self._span).all()
+            and (np.abs(inlet_missed) <= _TOLERANCE * station_span).all()
+            and np.abs(change_m3h).max() <= 100 * _TOLERANCE * self._whole_m3h
         )
-        self._move(rise, change[:count], first_change, pull - stiffness * first_change)
-        return bool(is_solved)
 
     def _on_capped(self, values: Floats) -> Floats:
         return sum_at(self._capped, values, self._parts[0])
 
-    def _stretch_losses(self) -> tuple[Floats, Floats]:
+    def _stretch_shortfall(self) -> Shortfall:
         """The slope is no less than that of the last step, or steps would swing across a jump of friction."""
         loss, slope = self._losses.at(self._flow)
         if self._last:
@@ -173,15 +181,15 @@ class _System:
             chord = np.divide(loss - self._last[1], moved, out=np.zeros(len(loss)), where=is_far & is_near)
             slope = np.maximum(slope, chord)
         self._last = self._flow, loss
-        return loss, slope
+        tail, head, ones = self._tail[: len(loss)], self._head[: len(loss)], np.ones(len(loss))
+        return Shortfall(loss - self._potential[tail] + self._potential[head], slope, -ones, ones)
 
-    def _solve(
-        self, flow_m3h: Floats, missed: Floats, by_flow: Floats, by_tail: Floats, by_head: Floats
-    ) -> tuple[Floats, Floats]:
+    def _solve(self, flow_m3h: Floats, shortfall: Shortfall) -> tuple[Floats, Floats]:
         """The changes of the potentials and of the flows that balance every point and leave nothing missed.
 
         The arguments go by stretch and then by passage.
         """
+        missed, by_flow, by_tail, by_head = shortfall
         conductance = 1 / np.maximum(by_flow, _LEAST_SLOPE * self._span / self._whole_m3h)
         ones = np.ones(len(missed))
         inflow, by_potential = self._at_ends(-ones, ones).T, self._at_ends(by_tail, by_head)
@@ -204,7 +212,13 @@ class _System:
     def _move(self, rise: Floats, change_m3h: Floats, first_change: Floats, second_change: Floats) -> None:
         """As much of the step as leaves both figures of every pair above zero."""
         steepest_fall = max(-(first_change / self._first).min(), -(second_change / self._second).min())
-        self._share = share = _TO_BOUNDARY / max(steepest_fall, _TO_BOUNDARY)
+        share = _TO_BOUNDARY / max(steepest_fall, _TO_BOUNDARY)
+        allowed = _MOST_GROWTH * max(self.product, _LAST_PRODUCT)
+        while (
+            self._product(self._first + share * first_change, self._second + share * second_change) > allowed
+        ):
+            share *= 0.7
+        self._share = share
         self._potential = self._potential + share * rise
         self._flow = self._flow + share * change_m3h
         self._first = self._first + share * first_change
@@ -213,11 +227,12 @@ class _System:
     def solution(self, converged: bool) -> Flowing:
         passages, cascade = self._passages, self._passages.cascade
         drawn_m3h, escaping_m3h, station_m3h = passages.split(self._first[: self._parts[0]])
+        pressure_kpa = np.maximum(cascade.circuit.pressure_kpa(self._potential), 0) * cascade.fed
         return Flowing(
-            np.maximum(cascade.circuit.pressure_kpa(self._potential), 0) * cascade.fed,
+            pressure_kpa,
             sum_at(self._stretches, self._flow, len(cascade.circuit.start)),
             sum_at(passages.stations, station_m3h, len(cascade.live)),
             sum_at(passages.load_points, drawn_m3h, self._count),
-            sum_at(passages.open_points, escaping_m3h, self._count),
+            sum_at(passages.open_points, escaping_m3h, self._count) * (pressure_kpa > 0),
             converged,
         )

@@ -42,7 +42,7 @@ def _basis(summary: Summary) -> list[Block]:
     """What the figures rest on, beyond the project as it stands."""
     blocks: list[Block] = []
     if scenario := summary["basis"].get("scenario"):
-        blocks.append(msg('The network is taken in the scenario "{name}".', name=_shortened(scenario)))
+        blocks.append(msg('Calculated in the scenario "{name}".', name=_shortened(scenario)))
     if summary["chosen"]["pipes"]:
         blocks.append(msg("Some pipe sizes were chosen by gisgas, and may not be those that are laid."))
     if count := summary["findings"]["error"]:
@@ -60,9 +60,9 @@ def _outflow(summary: Summary) -> list[Block]:
     }
     blocks: list[Block] = [
         msg(
-            "The pressure there was {before:.3f} kPa. The absolute pressure P during the leak, in Pa, is "
-            "solved with the whole network. The outflow Q is at 0 °C and 101.325 kPa, with the discharge "
-            "coefficient C = {discharge}, κ = 1.3, and the air at {air:.0f} Pa:",
+            "Before the leak, the gauge pressure there was {before:.3f} kPa. The absolute pressure P during "
+            "it, in Pa, is solved with the whole network. The outflow Q is at 0 °C and 101.325 kPa, with the "
+            "discharge coefficient C = {discharge}, κ = 1.3, and the air at {air:.0f} Pa:",
             before=summary["before_kpa"],
             **values,
         ),

@@ -74,7 +74,7 @@ def describe_bounds(summary: Summary) -> list[Text]:
     bounds = [
         msg(
             "For these loads the outflow is an upper bound: soil over the pipe, the stations' shut-off "
-            "valves and the capacity of their regulators are not counted. At a lighter load it is higher."
+            "valves and the capacity of their regulators are not counted. At a lighter load it may be higher."
         )
     ]
     if count := sum(row["over_capacity"] for row in summary["stations"]):
@@ -135,7 +135,7 @@ def _pressures(summary: Summary) -> Blocks:
 def _affected(summary: Summary) -> Blocks:
     counts = {layer: states for layer, states in summary["affected_counts"].items() if any(states.values())}
     if not counts:
-        return [msg("Until then, no station, consumer or quarter loses as much as 1 % of its pressure.")]
+        return [msg("No station, consumer or quarter loses as much as 1 % of its pressure to the leak.")]
     by_layer = [
         (LAYERS[layer].label, *(states[state] for state in LEAK_STATES)) for layer, states in counts.items()
     ]
