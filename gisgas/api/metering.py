@@ -67,9 +67,14 @@ def meters(
     days = read_weather(weather)
     export = read_export(readings, within(progress, 0.1, 0.6))
     found = fit_meters(inputs, export, days, within(progress, 0.6, 1.0))
+    unread = [
+        msg("{layer}.account is listed in input.own_fields, so no account is joined by it.", layer=layer)
+        for layer, field in inputs.unread
+        if field == "account"
+    ]
     summary = {
         **found.summary,
-        "remarks": [remark.to_data() for remark in (*export.remarks, *days.remarks)],
+        "remarks": [remark.to_data() for remark in (*export.remarks, *days.remarks, *unread)],
         "earlier_rows": 0 if earlier is None else len(earlier),
         "basis": inputs.settings["demand.basis"],
     }

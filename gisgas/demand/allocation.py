@@ -15,6 +15,8 @@ from ..network.network import Network
 from ..network.rings import points_in
 from .contours import Contours, takes_load
 from .loads import TYPED_KIND, ByKind, Loads, Offtakes, Placement
+from .metered import metered_addresses
+from .metered_places import address_shares, stray_path_flows
 from .scaling import typed_path_flows
 
 
@@ -54,7 +56,7 @@ def allocate(
 
     addresses = Offtakes()
     if inputs.settings["method.offtakes"] == "addresses":
-        addresses = at_addresses(placed & (quarter_m3h > 0), network, contours, inputs, findings)
+        addresses = at_addresses(placed * quarter_m3h, network, contours, inputs, findings)
 
     stated = typed_path_flows(inputs)
     pipe_m = sum_by(network.pipe, network.length_m, len(pipes))
@@ -74,7 +76,8 @@ def allocate(
         len(inputs["consumers"]),
     )
     _warn_of_mixed_zones(placement, quarter_m3h > 0, network, inputs, findings)
-    return Loads(placement, of_quarters, of_consumers, {TYPED_KIND: stated})
+    of_strays = stray_path_flows(metered_addresses(inputs, Findings(inputs)), network, inputs)
+    return Loads(placement, of_quarters, of_consumers, {TYPED_KIND: stated, **of_strays})
 
 
 def _warn_of_mixed_zones(
@@ -105,16 +108,17 @@ def _warn_of_mixed_zones(
 
 
 def at_addresses(
-    is_loaded: Bools, network: Network, contours: Contours, inputs: Inputs, findings: Findings
+    quarter_m3h: Floats, network: Network, contours: Contours, inputs: Inputs, findings: Findings
 ) -> Offtakes:
-    """One m³/h of each loaded quarter, shared by flats among its addresses, at their nearest pipes."""
+    """One m³/h of each loaded quarter, shared among its addresses, at their nearest pipes."""
     addresses, quarters = inputs["addresses"], inputs["quarters"]
     if addresses.empty:
         text = msg('it is "addresses", but there are no addresses. Add that layer, or choose another method.')
         raise InputError(Problem(text, SETTINGS_TABLE, field="method.offtakes"))
     xy, flats = points_in_metres(inputs, "addresses"), addresses["flats"].fillna(1).to_numpy()
     address, quarter = points_in(contours.quarter_shapes, xy)
-    strays = addresses.index[~marked(len(xy), address)]
+    metered, is_loaded = metered_addresses(inputs, Findings(inputs)), quarter_m3h > 0
+    strays = addresses.index[~marked(len(xy), np.append(address, metered.strays.rows))]
     if len(strays):
         text = msg(
             "it lies in no quarter and takes no gas. Such addresses in all: {count}. "
@@ -122,7 +126,8 @@ def at_addresses(
             count=len(strays),
         )
         findings.add("address_outside", text, "addresses", strays[0])
-    loaded = (flats[address] > 0) & is_loaded[quarter]
+    has_flats = sum_by(quarter, flats[address], len(quarters)) > 0
+    loaded = ((flats[address] > 0) | np.isin(address, metered.inside.rows)) & (is_loaded & has_flats)[quarter]
     address, quarter = address[loaded], quarter[loaded]
     for fid in quarters.index[is_loaded & ~marked(len(quarters), quarter)]:
         text = msg(
@@ -130,7 +135,7 @@ def at_addresses(
         )
         findings.add("no_addresses", text, "quarters", fid)
 
-    share = flats[address] / sum_by(quarter, flats[address], len(quarters))[quarter]
+    share = address_shares(address, quarter, quarter_m3h, metered, inputs)
     offtakes, distance = nearest_offtakes(xy[address], quarter, share, network, contours, inputs)
     far = np.unique(address[distance > inputs.settings["demand.far_m"]])
     if len(far):

@@ -50,7 +50,7 @@ def takes_load(network: Network, inputs: Inputs) -> Bools:
 
 def find_contours(network: Network, rings: Rings, inputs: Inputs, findings: Findings) -> Contours:
     quarters, ring_count = inputs["quarters"], len(rings.shapes)
-    shapes = _outlines(inputs)
+    shapes = outlines(inputs)
     tier = tier_codes(quarters["tier"])
     tier = np.where(tier == UNKNOWN, network.tier.min(), tier)
     label, loadable = quarters["sector"].to_numpy(), takes_load(network, inputs)
@@ -108,7 +108,7 @@ def find_contours(network: Network, rings: Rings, inputs: Inputs, findings: Find
     )
 
 
-def _outlines(inputs: Inputs) -> Objects:
+def outlines(inputs: Inputs) -> Objects:
     """The quarters in ground metres; None for one so far round the globe that the frame does not reach it."""
     shapes = inputs.ground.shapes_to_metres(inputs["quarters"].geometry.values)
     xy, owner = shapely.get_coordinates(shapes, return_index=True)

@@ -1,23 +1,28 @@
 """Peak, annual and monthly demand of every quarter and consumer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..model.arrays import Ints
+from ..model.demand_terms import METERED
 from ..model.errors import InputError
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.results import Addition
 from ..model.settings import Settings
 from ..model.text import msg
+from ..network.graphs import marked
 from ..network.network import Network
 from ..norms.gas import Gas, composition
 from .climate import climate_problems, read_climate
 from .consumer_demand import consumer_problems, consumer_terms, with_boilers
+from .fits import check_fits, is_metered, stored_fits
 from .flats import Flats
 from .loads import ByKind
+from .metered import metered_addresses, of_metered_consumers, summarise_meters, with_metered_houses
+from .metered_places import stray_path_flows, warn_of_strays
 from .quarter_demand import quarter_columns, quarter_terms, residents, service_terms, table_problems
 from .scaling import check_scaling, scaled
 from .shares import pool_flats
@@ -47,7 +52,12 @@ def estimate_demand(
         raise InputError(problems)
     climate = read_climate(inputs.settings)
     norms = Norms(inputs, gas.lhv_kj_m3, climate.heating_hours)
-    if problems := table_problems(quarters, norms) + consumer_problems(consumers, norms):
+    if is_metered(inputs):
+        check_fits(inputs)
+    fits, addresses = stored_fits(inputs, "consumers", findings), metered_addresses(inputs, findings)
+    has_fit = marked(len(consumers), fits.rows)
+    needing_no_estimate = consumers.assign(demand_m3h=consumers["demand_m3h"].mask(has_fit, 0.0))
+    if problems := table_problems(quarters, norms) + consumer_problems(needing_no_estimate, norms):
         raise InputError(problems)
 
     zone = _numbered(np.concatenate([quarter_zone, consumer_zone]))
@@ -56,16 +66,22 @@ def estimate_demand(
     hours = norms.household_hours(np.bincount(zone, people, minlength=1).astype(float))
     quarter_zone, consumer_zone = zone[: len(quarters)], zone[len(quarters) :]
 
-    each_alone = consumer_terms(consumers, hours[consumer_zone], norms, findings)
+    rest = np.flatnonzero(~has_fit)
+    estimated = consumer_terms(consumers.iloc[rest], hours[consumer_zone[rest]], norms, findings)
+    each_alone = [replace(term, rows=rest[term.rows]) for term in estimated]
+    each_alone += of_metered_consumers(fits, consumers, norms)
     each_alone = scaled(each_alone, consumers, inputs.settings)
     of_consumers, flats = pool_flats(each_alone, network, norms)
     counted: dict[str, Ints] = {}
     for term in of_consumers:
         counted[term.group] = np.union1d(counted.get(term.group, zone[:0]), consumer_zone[term.rows])
     of_quarters = quarter_terms(quarters, hours[quarter_zone], norms, findings)
+    of_quarters = with_metered_houses(of_quarters, addresses, fits, inputs, norms, findings)
     of_quarters += service_terms(quarters, quarter_zone, hours[quarter_zone], counted, norms, findings)
     of_quarters = scaled(of_quarters, quarters, inputs.settings)
-    check_scaling(of_quarters + of_consumers, inputs, findings)
+    of_strays = stray_path_flows(addresses, network, inputs)
+    warn_of_strays(addresses, findings)
+    check_scaling(of_quarters + of_consumers, of_strays, inputs, findings)
 
     trace = trace_table(
         trace_rows("quarters", of_quarters, quarters.index.to_numpy(), quarter_zone)
@@ -84,6 +100,8 @@ def estimate_demand(
         "consumers": pd.DataFrame(consumer_figures, index=consumers.index),
     }
     summary = {**summarise(trace, climate), "residents": int(people.sum())}
+    if is_metered(inputs):
+        summary["meters"] = summarise_meters(fits, addresses, of_quarters + of_consumers, of_strays)
     return Demand(
         by_kind(of_quarters, len(quarters)),
         by_kind(of_consumers, len(consumers)),
@@ -107,7 +125,7 @@ def _warn_of_overridden_composition(settings: Settings, findings: Findings) -> N
 
 
 def _warn_of_flows_typed_for_another_gas(inputs: Inputs, trace: pd.DataFrame, findings: Findings) -> None:
-    typed = trace["peak_m3h"][trace["formula"].isin(["given", "appliances"])].sum()
+    typed = trace["peak_m3h"][trace["formula"].isin(["given", "appliances", *METERED])].sum()
     typed += inputs["pipes"]["path_flow_m3h"].sum()
     if inputs.settings["gas.hydrogen_pct"] and typed:
         text = msg(

@@ -26,7 +26,7 @@ def by_addresses(
     if inputs["addresses"].empty or inputs.settings["method.offtakes"] == "addresses":
         return None
     noticed = Findings(inputs)
-    addresses = at_addresses(_is_loaded(loads), network, contours, inputs, noticed)
+    addresses = at_addresses(_is_loaded(loads) * loads.quarter_m3h, network, contours, inputs, noticed)
     findings.items += [item for item in noticed.items if item.code == "address_outside"]
     if len(addresses.segment):
         return _drawn_at(loads, addresses)

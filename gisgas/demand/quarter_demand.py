@@ -114,16 +114,16 @@ def quarter_columns(quarters: GeoDataFrame, terms: list[Term], zone: Ints) -> pd
     heated = (quarters["heated_area_m2"] > 0).to_numpy()
     central = (quarters["residents_central"] > 0).to_numpy()
 
-    def peak_of(formula: str) -> Floats:
-        chosen = [term for term in terms if term.formula == formula]
+    def peak_of(*formulas: str) -> Floats:
+        chosen = [term for term in terms if term.formula in formulas]
         return np.where(given, np.nan, total(chosen, "peak_m3h", len(quarters)))
 
     heating = np.select([given, heated & central, heated], ["given", "mixed", "own"], "none")
     columns = {
         "calc_demand_m3h": total(terms, "peak_m3h", len(quarters)),
         "calc_annual_m3": total(terms, "annual_m3", len(quarters)),
-        "calc_household_m3h": peak_of("norm"),
-        "calc_heating_m3h": peak_of("heating"),
+        "calc_household_m3h": peak_of("norm", "metered_base"),
+        "calc_heating_m3h": peak_of("heating", "metered_heating"),
         "calc_services_m3h": peak_of("service"),
         "calc_heating": pd.Series(heating, index=quarters.index, dtype=object),
         "calc_zone": pd.arrays.IntegerArray(zone.astype(np.int64), zone == 0),

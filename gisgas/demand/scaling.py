@@ -6,14 +6,14 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Floats
-from ..model.demand_terms import GROUPS
+from ..model.demand_terms import GROUPS, METERED
 from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.schema import SETTINGS_TABLE
 from ..model.settings import Settings
 from ..model.text import msg
-from .loads import TYPED_KIND
+from .loads import TYPED_KIND, ByKind
 from .terms import Term
 
 
@@ -55,10 +55,11 @@ def own_factors(features: GeoDataFrame) -> Floats:
 
 
 def scaled(terms: list[Term], features: GeoDataFrame, settings: Settings) -> list[Term]:
-    """The terms with the peaks of this case. Annual volumes stay as they are."""
+    """The terms with the peaks of this case. Annual volumes stay, and a metered term has its own weather."""
     own, finished = own_factors(features), []
     for term in terms:
-        scale = own[term.rows] * stated_factor(term.group, settings) * weather_factor(term.group, settings)
+        weather = 1.0 if term.formula in METERED else weather_factor(term.group, settings)
+        scale = own[term.rows] * stated_factor(term.group, settings) * weather
         finished.append(replace(term, peak_m3h=term.peak_m3h * scale, scale=scale))
     return finished
 
@@ -72,16 +73,21 @@ def typed_path_flows(inputs: Inputs) -> Floats:
     return typed_m3h * stated_factor(TYPED_KIND, settings) * weather_factor(TYPED_KIND, settings)
 
 
-def check_scaling(terms: list[Term], inputs: Inputs, findings: Findings) -> None:
-    """Warn where a factor or the weather does not reach a load that the user may expect it to."""
+def check_scaling(terms: list[Term], of_pipes: ByKind, inputs: Inputs, findings: Findings) -> None:
+    """Warn where a factor or the weather does not reach a load that the user may expect it to.
+
+    `of_pipes` are the loads along pipes besides the typed ones.
+    """
     pipes, settings = inputs["pipes"], inputs.settings
     text = msg("load_factor is not used without path_flow_m3h. Put it on the quarters, or clear it.")
     is_unused = (own_factors(pipes) != 1) & pipes["path_flow_m3h"].isna().to_numpy()
+    is_unused &= sum(of_pipes.values(), np.zeros(len(pipes))) == 0
     findings.add_each("unused_field", "pipes", is_unused, text)
 
     if settings["demand.outdoor_c"] is None or weather_share(TYPED_KIND, settings):
         return
-    of_terms = sum(float(term.peak_m3h.sum()) for term in terms if term.group == TYPED_KIND)
+    typed = [term for term in terms if term.group == TYPED_KIND and term.formula not in METERED]
+    of_terms = sum(float(term.peak_m3h.sum()) for term in typed)
     if flow_m3h := of_terms + typed_path_flows(inputs).sum():
         text = msg(
             "{flow:.1f} m³/h are typed with no kind ({group}), so they do not follow the outdoor "

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..model.arrays import Ints, Json
-from ..model.billing import FITTED, LEFT_OUT, QUALITIES, UNMATCHED, Export, iso_dates
+from ..model.billing import Export, iso_dates
+from ..model.metering_terms import FITTED, LEFT_OUT, QUALITIES, UNMATCHED
 from ..model.registry import LAYERS
 from ..model.settings import Settings
 from ..network.graphs import marked, pick

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..model.arrays import Ints, Objects
-from ..model.billing import METERED_LAYERS
 from ..model.customer_keys import account_key, account_keys, name_key
+from ..model.metering_terms import METERED_LAYERS
 from ..model.project import Inputs
 
 

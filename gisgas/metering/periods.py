@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
-from ..model.billing import LEFT_OUT
+from ..model.metering_terms import LEFT_OUT
 
 REASONS = tuple(LEFT_OUT)
 

@@ -7,13 +7,12 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Json
-from ..model.billing import Export, Weather, iso_dates
+from ..model.billing import Export, Weather, design_degrees, iso_dates
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress
 from ..model.project import Inputs
 from ..model.registry import LAYERS
-from ..model.schema import METERS_TABLE, SETTINGS_TABLE
-from ..model.settings import Settings
+from ..model.schema import METERS_TABLE
 from ..model.text import msg
 from ..network.graphs import pick, sum_by
 from .accounting import omission_table, summarise
@@ -36,19 +35,6 @@ class Metering:
     table: pd.DataFrame
     layers: dict[str, pd.DataFrame]
     summary: Json
-
-
-def design_degrees(settings: Settings) -> float:
-    """The degree-days of the design day, or where the project has none, of the day of `demand.outdoor_c`."""
-    design_c = settings["climate.heating_design_c"]
-    design_c = settings["demand.outdoor_c"] if design_c is None else design_c
-    if design_c is None or design_c >= settings["demand.heating_below_c"]:
-        text = msg(
-            "a metered peak needs the design day's temperature, below demand.heating_below_c. "
-            "Set it, as in climate.heating_design_c = -25."
-        )
-        raise InputError(Problem(text, SETTINGS_TABLE, field="climate.heating_design_c"))
-    return float(settings["demand.heating_below_c"] - design_c)
 
 
 def check_project(inputs: Inputs) -> None:

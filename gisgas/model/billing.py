@@ -1,4 +1,4 @@
-"""A billing export and a weather table once they are read, and the words for what becomes of them.
+"""A billing export and a weather table once they are read.
 
 A day is a number, counted from 1 January 1970.
 """
@@ -9,47 +9,10 @@ import numpy as np
 from pandas import DataFrame
 
 from .arrays import Floats
+from .errors import InputError, Problem
+from .schema import SETTINGS_TABLE
+from .settings import Settings
 from .text import Text, msg
-
-METERED_LAYERS = ("consumers", "addresses")
-
-QUALITIES = {
-    "good": msg("good fit"),
-    "fair": msg("fair fit"),
-    "poor": msg("poor fit"),
-    "empty": msg("takes no gas"),
-    "too_few": msg("too few readings"),
-    "no_cold": msg("no readings in cold weather"),
-    "unclear": msg("the readings do not tell the peak"),
-    "flat": msg("billed the same every period"),
-}
-FITTED = ("good", "fair", "poor", "empty")
-"""The qualities of a fit that is used. With any other the customer stays on its norm."""
-
-UNMATCHED = {
-    "unknown": msg("no consumer or address has this name or account"),
-    "ambiguous": msg("several consumers or addresses have this name or account"),
-    "other_account": msg("the feature of this name has another account"),
-}
-"""Why a meter of the export is joined to no feature."""
-LEFT_OUT = {
-    "nameless": msg("no name or account"),
-    "unreadable": msg("a date or a number cannot be read"),
-    "backwards": msg("the period does not end after it begins"),
-    "duplicate": msg("a repeated row"),
-    "conflict": msg("different figures for one period"),
-    "overlap": msg("it overlaps another period"),
-    "estimated": msg("an estimate with no true reading after it"),
-    "negative": msg("a negative volume"),
-    "out_of_order": msg("a counter reading out of order"),
-    "replaced": msg("the meter was replaced"),
-    "no_weather": msg("no weather for the period"),
-    "stood_empty": msg("no gas was taken, as in an empty house"),
-    "changed": msg("a year of much lower use than the other"),
-    "outlier": msg("far from the customer's other readings"),
-}
-"""Why a reading is not fitted."""
-REASONS = {**UNMATCHED, "no_readings": msg("the export has no readings for it"), **LEFT_OUT}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +37,19 @@ class Weather:
     first_day: int
     mean_c: Floats
     remarks: tuple[Text, ...] = ()
+
+
+def design_degrees(settings: Settings) -> float:
+    """The degree-days of the design day, or where the project has none, of the day of `demand.outdoor_c`."""
+    design_c = settings["climate.heating_design_c"]
+    design_c = settings["demand.outdoor_c"] if design_c is None else design_c
+    if design_c is None or design_c >= settings["demand.heating_below_c"]:
+        text = msg(
+            "a metered peak needs the design day's temperature, below demand.heating_below_c. "
+            "Set it, as in climate.heating_design_c = -25."
+        )
+        raise InputError(Problem(text, SETTINGS_TABLE, field="climate.heating_design_c"))
+    return float(settings["demand.heating_below_c"] - design_c)
 
 
 def iso_dates(days: Floats) -> list[str]:

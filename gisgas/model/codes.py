@@ -178,6 +178,21 @@ SECTIONS = {
             "warning",
             "Flows typed with no kind do not follow `demand.outdoor_c`.",
         ),
+        Code(
+            "meter_without_feature",
+            "warning",
+            "A fit in `gisgas_meters` is not used: its feature was deleted, or has another name or account.",
+        ),
+        Code(
+            "metered_in_quarter",
+            "note",
+            "A metered house is a consumer with no demand of its own, so its load is taken off its quarter's.",
+        ),
+        Code(
+            "few_addresses",
+            "warning",
+            "Metered addresses replace a share of a quarter that has far more residents than their flats hold.",
+        ),
         Code("scenario", "note", "The project was calculated in a scenario."),
         Code(
             "fails_in_scenario",

@@ -62,7 +62,10 @@ FORMULAS = {
     "boiler_house": msg("heat output"),
     "furnace": msg("standard fuel per output"),
     "appliances": msg("appliances and their simultaneity"),
+    "metered_base": msg("by the meter, in any weather"),
+    "metered_heating": msg("by the meter, for heating"),
 }
+METERED = ("metered_base", "metered_heating")
 HEATING_KINDS = {
     "own": msg("own gas boilers"),
     "mixed": msg("own gas boilers and district heating"),

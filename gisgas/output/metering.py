@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..model.answer import Answer, Listing
-from ..model.billing import FITTED, LEFT_OUT, QUALITIES, REASONS
+from ..model.metering_terms import FITTED, LEFT_OUT, QUALITIES, REASONS
 from ..model.text import Text, msg
 
 Summary = Mapping[str, Any]

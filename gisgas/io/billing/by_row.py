@@ -108,7 +108,7 @@ def _periods_of_dates(whose: Floats, day: Floats, role: str, remarks: list[Text]
     is_daily = np.isin(whose * 1e5 + day + 1, whose * 1e5 + day).mean() > 0.5
     if is_daily:
         return day, day + 1
-    if role != "end" and (role != "date" or is_month_start(days).all()) or is_month_start(days + 1).all():
+    if (role != "end" and (role != "date" or is_month_start(days).all())) or is_month_start(days + 1).all():
         remarks.append(msg("Each volume is taken as that of the month of its date."))
         return month_start(day), month_start(day, 1)
     remarks.append(msg("Each volume is taken as used since the customer's date before."))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..billing import METERED_LAYERS, QUALITIES, REASONS
+from ..metering_terms import METERED_LAYERS, QUALITIES, REASONS
 from ..schema import METERS_TABLE, Field, Layer, Setting, Table
 from ..terms import NAME
 from ..text import Text, msg

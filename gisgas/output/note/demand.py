@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...model.demand_terms import GROUPS, KINDS, RESIDENTS
+from ...model.demand_terms import FORMULAS, GROUPS, KINDS, METERED, RESIDENTS
 from ...model.registry import LAYERS, SETTINGS
 from ...model.results import Results
 from ...model.terms import TIERS
 from ...model.text import Text, msg
-from ...model.units import HOURS, KG_M3, KJ_M3, KPA, M2, M2_S, M3H, M3H_M, PERCENT, M
+from ...model.units import HOURS, KG_M3, KJ_M3, KPA, M2, M2_S, M3H, M3H_M, NONE, PERCENT, M
 from ...norms.gas import BILLING_FACTOR, composition
 from .document import Block, Column, Ranking, Section, Table, figures, formula, labels, names, with_total
 from .margins import lacking_kpa
@@ -114,6 +114,7 @@ def demand_section(results: Results) -> Section:
         rows = [_setting(key, results.settings, symbol) for symbol, key in _HEATING_KEYS]
         rows.append((msg("Peak hours of heating, m"), demand["heating_hours"], ".0f", HOURS))
         blocks.append(figures(msg("Heating and climate"), msg("Climate"), rows))
+    blocks += _meters(demand["meters"], results.settings) if "meters" in demand else []
     blocks += _case(trace, results.settings)
     if used - {"given"} or _is_scaled(trace):
         blocks.append(_norms(trace, results))
@@ -127,12 +128,39 @@ def demand_section(results: Results) -> Section:
         blocks.append(_by_kind(demand))
     if results["pipes"]["path_flow_m3h"].sum():
         typed = demand["peak_m3h"] - trace["peak_m3h"].sum()
+        typed -= demand.get("meters", {}).get("outside_quarters_m3h", 0.0)
         blocks.append(msg("Path flows given on the pipes add {flow:.1f} m³/h.", flow=typed))
     if demand["annual_m3"] is None and demand["annual_known_m3"]:
         blocks.append(msg("The annual volume of some loads is not known. Annual totals leave them out."))
     if demand["by_month_m3"]:
         blocks.append(_by_month(demand))
     return Section(msg("Demand for gas"), blocks)
+
+
+def _meters(metered: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Block]:
+    """The loads that come from billing meters, and their formula."""
+    outdoor = "climate.heating_design_c" if settings["demand.outdoor_c"] is None else "demand.outdoor_c"
+    rows = [
+        _setting("demand.peak_hour_share", settings, "q"),
+        _setting("demand.heating_below_c", settings, "tb"),
+        _setting(outdoor, settings, "t"),
+        (msg("Metered consumers"), metered["consumers"], "d", NONE),
+        (msg("Metered addresses"), metered["addresses"], "d", NONE),
+        (msg("Metered peak demand"), metered["peak_m3h"], ".1f", M3H),
+        (msg("Of that, at addresses in no quarter"), metered["outside_quarters_m3h"] or None, ".1f", M3H),
+    ]
+    return [
+        msg(
+            "A metered customer takes N m³ on a day with the mean temperature t. Its volume in warm weather, a, "
+            "and that for each degree-day, b, are fitted to its bills. The peak hour takes the share q:"
+        ),
+        formula("N = a + b·max(0; t_b − t);   Q = q·N"),
+        msg(
+            "A metered load replaces a consumer's estimate, or an address's share of its quarter's, by flats. "
+            "The tables give what is left of each estimate."
+        ),
+        figures(msg("Loads from meters"), msg("Meters"), rows),
+    ]
 
 
 def _is_scaled(trace: pd.DataFrame) -> bool:
@@ -194,6 +222,7 @@ def _demand_columns(peak_m3h: Any, annual_m3: pd.Series) -> list[Column]:
 
 def _norms(trace: pd.DataFrame, results: Results) -> Table:
     consumers = dict(zip(results["consumers"].index, names(results["consumers"]), strict=True))
+    kinds = trace["kind"].mask(trace["formula"].isin(METERED), trace["formula"])
     several = trace["zone"].nunique() > 1
 
     def whose(layer: str, feature: Any, zone: Any) -> Text | str:
@@ -205,7 +234,7 @@ def _norms(trace: pd.DataFrame, results: Results) -> Table:
 
     columns = [
         Column(msg("Load"), map(whose, trace["layer"], trace["feature"], trace["zone"])),
-        Column(msg("Kind"), labels(trace["kind"], {**KINDS, "": msg("given outright")})),
+        Column(msg("Kind"), labels(kinds, {**FORMULAS, **KINDS, "": msg("given outright")})),
         Column("N, F", trace["quantity"], ".7g"),
         Column("q, g", trace["norm"], "g"),
         Column("η, K", trace["factor"], ".3f"),
