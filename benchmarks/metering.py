@@ -38,7 +38,8 @@ def _accuracy() -> None:
     for layout, found in errors.items():
         total, worst, unfitted = np.array(found).T
         print(
-            f"| {layout} | {total.mean():+.1%} | {abs(total).max():.1%} | {worst.max():.0%} | {unfitted.sum():.0f} |"
+            f"| {layout} | {total.mean():+.1%} | {abs(total).max():.1%} | {worst.max():.0%} "
+            f"| {unfitted.sum():.0f} |"
         )
 
 

@@ -73,8 +73,8 @@ def stored_fits(inputs: Inputs, layer: str, findings: Findings) -> Fits:
     if (rows < 0).any():
         lost = table[rows < 0]
         text = msg(
-            "Fits in gisgas_meters that are not used, since no one feature of {layer} has their name or account "
-            "any more: {count} ({names}). Run `gisgas meters` again, or delete those rows.",
+            "Fits in gisgas_meters that are not used, since no one feature of {layer} has their name "
+            "or account any more: {count} ({names}). Run `gisgas meters` again, or delete those rows.",
             layer=layer,
             count=len(lost),
             names=[
@@ -101,9 +101,7 @@ def _owners(table: pd.DataFrame, features: pd.DataFrame) -> Ints:
     """By fit, the position of its feature, or −1. A fit with neither name nor account goes by its number."""
     rows = features.index.get_indexer(table["feature"].to_numpy().astype(np.int64))
     names, accounts = table["name"].to_numpy(), table["account"].to_numpy()
-    own_names, own_accounts = (
-        np.append(features[n].to_numpy(dtype=object), None) for n in ("name", "account")
-    )
+    own_names, own_accounts = (np.array([*features[n], None], dtype=object) for n in ("name", "account"))
     agrees = np.where(
         accounts != "", own_accounts[rows] == accounts, (own_names[rows] == names) | (names == "")
     )

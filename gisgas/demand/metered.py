@@ -33,7 +33,7 @@ _YEAR_DAYS = 365
 
 
 class MeteredAddresses(NamedTuple):
-    """`inside` are those in quarters, and `quarter` the row of the one that each loads. `strays` are in none."""
+    """`inside` are those in quarters, and `quarter` is the row of each one's. `strays` are in none."""
 
     inside: Fits
     quarter: Ints
@@ -66,7 +66,7 @@ def _one_quarter_each(point: Ints, quarter: Ints, count: int) -> Ints:
 
 
 def fitted_terms(fits: Fits, settings: Settings, base_group: str = "households") -> list[Term]:
-    """The base and the heating of each fit: a day's volume at this case's temperature × the peak hour's share."""
+    """The base and the heating of each fit: the volume of this case's day × the peak hour's share."""
     if not len(fits.rows):
         return []
     degrees, share = design_degrees(settings), settings["demand.peak_hour_share"]
@@ -176,8 +176,8 @@ def _warn_of_missing_addresses(
         "quarters",
         is_estimated & (addresses.share > 0) & (people > _MOST_RESIDENTS_A_FLAT * addresses.flats),
         lambda row: msg(
-            "it has {residents:.0f} residents, but its addresses have only {flats:.0f} flats, so the metered ones "
-            "replace {share:.0f} % of its demand. Add its other addresses, or fill their flats.",
+            "it has {residents:.0f} residents, but its addresses have only {flats:.0f} flats, so the "
+            "metered ones replace {share:.0f} % of its demand. Add its other addresses, or fill their flats.",
             residents=people[row],
             flats=addresses.flats[row],
             share=100 * addresses.share[row],

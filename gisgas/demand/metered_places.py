@@ -20,7 +20,7 @@ def address_shares(
 ) -> Floats:
     """For these pairs of an address and a quarter that holds it, the address's share of the quarter's load.
 
-    A metered address takes its own load. The rest goes by flats to the others, or where there are none, to all.
+    A metered address takes its own load. The rest goes by flats to the others, or lacking them to all.
     """
     count, settings = len(quarter_m3h), inputs.settings
     flats = inputs["addresses"]["flats"].fillna(1).to_numpy()

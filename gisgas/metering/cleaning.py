@@ -102,7 +102,7 @@ def _between_counts(rows: Periods, omissions: Omissions) -> Periods:
 
 
 def _is_out_of_order(rows: Periods) -> Bools:
-    """A reading that breaks the rise of a counter, while those on its two sides keep it: a slip of the pen."""
+    """A reading that breaks the rise of a counter, while those on its two sides keep it, is a typo."""
     count, has_both = rows.volume_m3, rows.has_earlier & after(rows.has_earlier, False)
     earlier, later = before(count, np.nan), after(count, np.nan)
     return np.asarray(has_both & (earlier <= later) & ((count < earlier) | (count > later)))

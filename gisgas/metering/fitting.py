@@ -66,14 +66,14 @@ class Fitter:
 
     def _is_flat(self, periods: Periods) -> Bools:
         """By meter, whether nearly all its bills are the same, as those of a customer with no meter are."""
-        repeats = sum_by(periods.meter, _is_repeated(periods), self.count)
+        repeats = np.bincount(periods.meter[_is_repeated(periods)], minlength=self.count)
         return repeats > 0.75 * np.bincount(periods.meter, minlength=self.count)
 
     def _with_unread_periods_settled(self, periods: Periods) -> Periods:
         """A run of zeros or of equal bills may be months when nobody read the meter.
 
-        Then the next bill catches up, and they are one period. If that bill fits better alone, the house stood
-        empty or the estimates were never settled, and the run is left out unless it fits as it is.
+        Then the next bill catches up, and they are one period. If that bill fits better alone, the house
+        stood empty or the estimates were never settled, and the run is left out unless it fits as it is.
         """
         is_used = sum_by(periods.meter, periods.volume_m3, self.count)[periods.meter] > 0
         is_doubtful = is_used & ((periods.volume_m3 == 0) | _is_repeated(periods))
@@ -95,7 +95,7 @@ class Fitter:
     def _without_the_lower_year(self, periods: Periods) -> Periods:
         """Where the cold of the last year took much more gas than that before, or much less, the more counts.
 
-        A boiler may have been put in, or the house half shut. A line between the two would be true of neither.
+        A boiler may have been put in, or the house half shut. A line between the two would fit neither.
         """
         is_late = periods.end > max_by(periods.meter, periods.end, self.count)[periods.meter] - _YEAR_DAYS
         degrees = self.degrees(periods)

@@ -20,7 +20,7 @@ class Joined(NamedTuple):
 
 
 def list_customers(inputs: Inputs) -> pd.DataFrame:
-    """The consumers and then the addresses, with `layer`, `feature`, `name`, `account`, `flats` and `shape`."""
+    """The consumers and then the addresses: `layer`, `feature`, `name`, `account`, `flats` and `shape`."""
     frames = []
     for layer in METERED_LAYERS:
         features = inputs[layer]
@@ -35,7 +35,7 @@ def list_customers(inputs: Inputs) -> pd.DataFrame:
 
 
 def join_meters(meters: pd.DataFrame, customers: pd.DataFrame) -> Joined:
-    """By account where that is known, and otherwise by name. What fits several customers is joined to none."""
+    """By account where that is known, and otherwise by name. What fits several is joined to none."""
     accounts = [account_keys(each) for each in customers["account"]]
     by_account = _rows_by_key(accounts)
     by_name = _rows_by_key([name_key(name)] for name in customers["name"])
@@ -66,7 +66,7 @@ def _rows_by_key(keys: Iterable[Iterable[str]]) -> dict[str, set[int]]:
 def _named(
     names: Iterable[str], account: str, by_name: Mapping[str, set[int]], by_account: Mapping[str, set[int]]
 ) -> set[int]:
-    """The customers that a meter's names point to. Either side may keep its accounts in the column of names."""
+    """The customers that a meter's names point to. Either side may keep its accounts as names."""
     found = [by_name[key] for key in map(name_key, names) if key in by_name]
     found = found or [by_account[key] for key in map(account_key, names) if key in by_account]
     if not found:

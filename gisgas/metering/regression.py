@@ -60,7 +60,7 @@ def fit_lines(
 
 
 def _fit_block(degrees: Floats, daily: Floats, design_degrees: float) -> tuple[Floats, Bools]:
-    """For meters with equally many points, a row each: the figures of `Lines`, and the points that are kept."""
+    """For meters with equally many points, a row each: the figures of `Lines`, and the points kept."""
     usual = np.minimum(daily, np.quantile(daily, 0.8, axis=1, keepdims=True))
     floor = _FLOOR_SHARE * usual.mean(axis=1, keepdims=True)
     floor = np.where(floor > 0, floor, _FLOOR_SHARE * daily.mean(axis=1, keepdims=True)) + _TINY

@@ -66,7 +66,7 @@ def fit_meters(inputs: Inputs, export: Export, weather: Weather, progress: Progr
 
     progress(0.8, msg("Collecting the results"))
     is_stray = omissions.has(periods.reading, "outlier")
-    strays = sum_by(periods.meter, is_stray, len(line))
+    strays = sum_by(periods.meter, is_stray.astype(float), len(line))
     found = add_meters(fits, np.where(is_first, joined.customer[origin], -1), strays, degrees)
     whose = pick(joined.customer, export.readings["meter"].to_numpy()[omissions.reason >= 0], -1)
     table = customers.iloc[found.index].join(found)
@@ -96,8 +96,8 @@ def _within_weather(periods: Periods, weather: Weather, below_c: float, omission
         days = [weather.first_day, weather.first_day + len(weather.mean_c) - 1]
         dates = iso_dates(np.array([*days, periods.start.min(), periods.end.max()], dtype=float))
         text = msg(
-            "The weather, from {first} to {last}, covers no period of the readings, which run from {start} to "
-            "{end}. Give the temperature of each of those days.",
+            "The weather, from {first} to {last}, covers no period of the readings, which run from "
+            "{start} to {end}. Give the temperature of each of those days.",
             **dict(zip(("first", "last", "start", "end"), dates, strict=True)),
         )
         raise InputError(Problem(text))

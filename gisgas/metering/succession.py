@@ -35,7 +35,7 @@ def service_lines(periods: Periods, customer: Ints) -> Ints:
 
 
 def _times_in_use(periods: Periods, meters: Ints) -> tuple[list[int], float]:
-    """For each meter a whole number with a bit for each step of time that it has readings for, and the step."""
+    """For each meter an integer with a bit for each step of time that it has readings for; and the step."""
     first = periods.start.min()
     step_days = float(periods.end.max() - first) / _STEPS
     changes = np.zeros((len(meters), _STEPS + 1), dtype=np.int8)

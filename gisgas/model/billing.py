@@ -20,10 +20,10 @@ class Export:
     """What a billing export says, with nothing yet judged but whether a cell can be read."""
 
     meters: DataFrame
-    """By meter, from 0: `account`, `names`, a tuple of all that may name it, and its first `sheet` and `row`."""
+    """By meter, from 0: `account`, `names`, a tuple of what may name it, its first `sheet` and `row`."""
     readings: DataFrame
     """`meter`, which is −1 in a row with no name; `sheet` and `row`; the days `start` and `end`, the latter
-    not included; `value`, in m³ at 20 °C; `before`, the counter at the start where the value is the counter at
+    not included; `value`, in m³ at 20 °C; `before`, the counter at the start where the value is that at
     the end; `is_count`, where the value is a counter on the day `end`; `is_estimated`. Unreadable is NaN."""
     sheets: tuple[str, ...]
     remarks: tuple[Text, ...]

@@ -186,12 +186,12 @@ SECTIONS = {
         Code(
             "metered_in_quarter",
             "note",
-            "A metered house is a consumer with no demand of its own, so its load is taken off its quarter's.",
+            "A metered house is a consumer with no demand of its own, so it is taken off its quarter.",
         ),
         Code(
             "few_addresses",
             "warning",
-            "Metered addresses replace a share of a quarter that has far more residents than their flats hold.",
+            "Metered addresses replace a share of a quarter with far more residents than its flats hold.",
         ),
         Code("scenario", "note", "The project was calculated in a scenario."),
         Code(

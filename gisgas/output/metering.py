@@ -45,7 +45,7 @@ def _headline(summary: Summary) -> list[Text]:
     if not summary["fitted"]:
         return [msg("No customer has a fit."), counts]
     peak = msg(
-        "The metered peak at {design_c:g} °C is {peak_m3h:.1f} m³/h, of which heating takes {heating_m3h:.1f}.",
+        "The metered peak at {design_c:g} °C is {peak_m3h:.1f} m³/h, of which heating is {heating_m3h:.1f}.",
         **{key: summary[key] for key in ("design_c", "peak_m3h", "heating_m3h")},
     )
     basis = msg(
@@ -69,7 +69,8 @@ def _doubts(summary: Summary) -> list[Text]:
     elif summary["lag_days"] < 0:
         texts.append(
             msg(
-                "The volumes follow the weather of the month after, so the peak comes out too low. Check the dates."
+                "The volumes follow the weather of the month after, so the peak comes out too low. "
+                "Check the dates."
             )
         )
     if summary["with_several_meters"]:

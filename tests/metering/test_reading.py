@@ -57,23 +57,50 @@ def serial(date):
 
 
 LAYOUTS = {
-    "to left out": by_row(["name", "from", "to", "volume_m3"], lambda h, m: [ru(FIRSTS[m]), ru(NEXTS[m]), VOLUMES[h, m]]),
-    "to included": by_row(["Абонент", "Период с", "по", "Объём, м3"], lambda h, m: [ru(FIRSTS[m]), ru(LASTS[m]), VOLUMES[h, m]]),
-    "Excel dates": by_row(["Споживач", "з", "по", "Об'єм"], lambda h, m: [serial(FIRSTS[m]), serial(LASTS[m]), VOLUMES[h, m]]),
-    "month first": by_row(["Customer", "Start date", "End date", "Usage"], lambda h, m: [f"{FIRSTS[m]:%m/%d/%Y}", f"{NEXTS[m]:%m/%d/%Y}", VOLUMES[h, m]]),
-    "a range": by_row(["ФИО", "Период", "Расход газа", "Сумма, руб."], lambda h, m: [f"{ru(FIRSTS[m])}-{ru(LASTS[m])}", VOLUMES[h, m], 7.0]),
-    "a month": by_row(["Адрес", "Месяц", "Объем, тыс. м3"], lambda h, m: [f"{RU[m % 12]} {FIRSTS[m].year} г.", VOLUMES[h, m] / 1000]),
-    "year and month": by_row(["Назва", "Рік", "Місяць", "Спожито"], lambda h, m: [FIRSTS[m].year, m % 12 + 1, VOLUMES[h, m]]),
+    "to left out": by_row(
+        ["name", "from", "to", "volume_m3"], lambda h, m: [ru(FIRSTS[m]), ru(NEXTS[m]), VOLUMES[h, m]]
+    ),
+    "to included": by_row(
+        ["Абонент", "Период с", "по", "Объём, м3"], lambda h, m: [ru(FIRSTS[m]), ru(LASTS[m]), VOLUMES[h, m]]
+    ),
+    "Excel dates": by_row(
+        ["Споживач", "з", "по", "Об'єм"], lambda h, m: [serial(FIRSTS[m]), serial(LASTS[m]), VOLUMES[h, m]]
+    ),
+    "month first": by_row(
+        ["Customer", "Start date", "End date", "Usage"],
+        lambda h, m: [f"{FIRSTS[m]:%m/%d/%Y}", f"{NEXTS[m]:%m/%d/%Y}", VOLUMES[h, m]],
+    ),
+    "a range": by_row(
+        ["ФИО", "Период", "Расход газа", "Сумма, руб."],
+        lambda h, m: [f"{ru(FIRSTS[m])}-{ru(LASTS[m])}", VOLUMES[h, m], 7.0],
+    ),
+    "a month": by_row(
+        ["Адрес", "Месяц", "Объем, тыс. м3"],
+        lambda h, m: [f"{RU[m % 12]} {FIRSTS[m].year} г.", VOLUMES[h, m] / 1000],
+    ),
+    "year and month": by_row(
+        ["Назва", "Рік", "Місяць", "Спожито"], lambda h, m: [FIRSTS[m].year, m % 12 + 1, VOLUMES[h, m]]
+    ),
     "a month's last day": by_row(["name", "date", "volume"], lambda h, m: [ru(LASTS[m]), VOLUMES[h, m]]),
-    "counter before and after": by_row(["Абонент", "Период", "Предыдущие показания", "Текущие показания"], lambda h, m: [f"{FIRSTS[m]:%Y%m}", COUNTS[h, m], COUNTS[h, m + 1]]),
-    "counters": by_row(["Абонент", "Дата показаний", "Показания счётчика", "Дата поверки"], lambda h, m: [ru(FIRSTS[m]), COUNTS[h, m], "05.06.2020"]),
+    "counter before and after": by_row(
+        ["Абонент", "Период", "Предыдущие показания", "Текущие показания"],
+        lambda h, m: [f"{FIRSTS[m]:%Y%m}", COUNTS[h, m], COUNTS[h, m + 1]],
+    ),
+    "counters": by_row(
+        ["Абонент", "Дата показаний", "Показания счётчика", "Дата поверки"],
+        lambda h, m: [ru(FIRSTS[m]), COUNTS[h, m], "05.06.2020"],
+    ),
     "months across": by_column([f"{UK[m % 12]}.{FIRSTS[m]:%y}" for m in range(24)], VOLUMES),
     "first days across": by_column(map(ru, FIRSTS), VOLUMES),
     "counters across": by_column(map(ru, billing.MONTHS), COUNTS),
     "counters by month": by_column([f"{date:%m.%Y}" for date in FIRSTS], COUNTS[:, 1:]),
-    "years above months": [["Абонент", 2023, *[None] * 11, 2024], [None, *RU, *RU], *by_column([], VOLUMES)[1:]],
+    "years above months": [
+        ["Абонент", 2023, *[None] * 11, 2024],
+        [None, *RU, *RU],
+        *by_column([], VOLUMES)[1:],
+    ],
     "year in the title": [["Потребление газа за 2023 год"], *by_column([*RU, "Итого"], VOLUMES[:, :13])],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -1,5 +1,6 @@
 """An export with one reading a row: a volume for a period, or a counter on a date."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ def _whose(grid: Grid, roles: Roles) -> Floats:
 
 
 def _is_end_included(whose: Floats, start: Floats, end: Floats) -> Bools:
-    """Whether each period's `to` is its last day. The start of the next one tells, or else the other rows do."""
+    """Whether each period's `to` is its last day. The next one's start tells, or else the other rows."""
     starts = np.unique(whose * 1e5 + start)
     is_next_on_it = np.isin(whose * 1e5 + end, starts) & (end > start)
     is_next_after = np.isin(whose * 1e5 + end + 1, starts) & ~is_next_on_it
@@ -121,6 +122,5 @@ def _is_estimated(grid: Grid, roles: Roles) -> Bools:
     marks = np.zeros(len(grid.rows), dtype=bool)
     for role in ("estimated", "status"):
         for position in roles.get(role, ()):
-            is_flag = role == "estimated"
-            marks |= grid.columns[position].each(lambda c, f=is_flag: says_estimated(c, is_flag=f), bool)
+            marks |= grid.columns[position].each(partial(says_estimated, is_flag=role == "estimated"), bool)
     return marks

@@ -61,7 +61,7 @@ class Meters:
         if _ROUNDED.fullmatch(account):
             raise BadValue(
                 msg(
-                    'row {row}: a spreadsheet has rounded the account to "{value}". Export it again, as text.',
+                    'row {row}: a spreadsheet has rounded the account to "{value}". Export it as text.',
                     row=row,
                     value=account,
                 )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,9 @@ from ...model.numerals import likely_number
 from ...model.progress import Progress
 from ...model.text import msg
 from ..cells import Stream, stream_cells
+from ..gpkg.connection import PathLike
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = PathLike | pd.DataFrame
 Score = Callable[[Sequence[Any]], float]
 """How much a row is like the header that is sought; 0 where it cannot be that. A fraction counts only between
 a row and the same row joined to its neighbour."""
@@ -51,7 +52,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A sheet's table. `titles` is the text above its header, and `rows` are the numbers that the user sees."""
+    """A sheet's table. `titles` is the text above its header, and `rows` the numbers that the user sees."""
 
     sheet: str
     titles: list[str]
@@ -157,8 +158,8 @@ def _check_widths(chunk: list[tuple[int, Sequence[Any]]], width: int) -> None:
         if len(row) > width and any(map(_is_filled, row[width:])):
             raise BadValue(
                 msg(
-                    "row {row} has more cells than the header. Give every column a heading; in a CSV file with "
-                    "decimal commas, separate the cells by semicolons.",
+                    "row {row} has more cells than the header. Give every column a heading; in a CSV file "
+                    "with decimal commas, separate the cells by semicolons.",
                     row=number,
                 )
             )

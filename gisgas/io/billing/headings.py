@@ -14,16 +14,15 @@ _VOLUME = rf"volume|consumption|usage|об[ъь'’ʼ]?[еёє]м|обсяг|р�
 _READING = r"reading|\bread\b|\bcount(er|s)?\b|\bindex\b|\bпоказ"
 _DATE = r"\bdate\b|\bдата\b|\bday\b|\bдень\b|\btime\b|время|timestamp|datetime"
 _START = r"\b(from|start|begin|начал|почат)|(^|дата |период |період )(с|з|от|від)( даты| дати)?$"
-_END = r"\b(to|end|until|till)\b|\b(кон[ец]|оконч|кін[ец]|закінч)|(^|дата |период |період )(по|до)( дату| дати)?$"
+_END = r"\b(to|end|until|till)\b|\b(кон[ец]|оконч|кін[ец]|закінч)"
+_END += r"|(^|дата |период |період )(по|до)( дату| дати)?$"
 _EARLIER = r"prev|\bold\b|\blast\b|\bпред|\bпопер|прошл"
-_NOT_A_PERIOD = (
-    r"повер|повір|установ|встанов|install|рожд|народж|догов|contract|открыт|відкрит|оплат|сплат|pay|due"
-)
+_NOT_A_PERIOD = r"повер|повір|установ|встанов|install|рожд|народж|открыт|відкрит|оплат|сплат|pay|due"
 
 _BILLING = (
     (
         "",
-        rf"{_MONEY}|^(итого|всего|разом|усього|всього|total)|{_NOT_A_PERIOD.replace('догов|contract|', '')}",
+        rf"{_MONEY}|^(итого|всего|разом|усього|всього|total)|{_NOT_A_PERIOD}",
     ),
     ("estimated", r"estimat|расч[её]тн(ое|ые)$|розрахунков[еі]$"),
     (
@@ -33,7 +32,7 @@ _BILLING = (
     ("status", r"^(reading|read|bill) type$|^(type|тип)$"),
     ("start", rf"(?=.*({_DATE}))(?=.*({_EARLIER}|{_START}))"),
     ("end", rf"(?=.*({_DATE}))(?=.*({_END}))"),
-    ("", rf"(?=.*({_DATE}))(?=.*({_NOT_A_PERIOD}))"),
+    ("", rf"(?=.*({_DATE}))(?=.*(догов|contract))"),
     ("date", _DATE),
     ("before", rf"(?=.*({_READING}))(?=.*({_EARLIER}|{_START}))|^(previous|предыдущ\w+|попередн\w+)$"),
     ("count", rf"{_READING}|^(current|текущ\w+|поточн\w+)$"),
@@ -41,10 +40,8 @@ _BILLING = (
     ("start", _START),
     ("end", _END),
     ("meter", r"\bmeter\b|serial|сч[её]тчик|лічильник|заводск|заводськ|прибор|прилад"),
-    (
-        "account",
-        r"account|\bacct|лицев|особов|\bл ?/? ?с(ч|ч[её]т)?\b|\bо ?/? ?р\b|\bсч[её]та?\b|рахун|догов|contract",
-    ),
+    ("account", r"account|\bacct|лицев|особов|\bсч[её]та?\b|рахун|догов|contract"),
+    ("account", r"\bл ?/? ?с(ч|ч[её]т)?\b|\bо ?/? ?р\b"),
     (
         "account",
         r"(customer|абонент\w*|споживач\w*) (id|no|number)|(код|номер|no) (абонент|споживач|потребител)",

@@ -4,6 +4,7 @@ import numbers
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,14 +35,15 @@ def without_empty_rows_and_totals(grid: Grid, labelled: Sequence[int]) -> Grid:
     """The grid less its totals, repeated headers and column numbers. `labelled` columns may say "Total"."""
     kept = np.any([column.is_filled for column in grid.columns], axis=0)
     for position in labelled:
-        heading = text_of(grid.header[position])
-        kept &= ~grid.columns[position].each(
-            lambda cell, heading=heading: isinstance(cell, str) and (is_total(cell) or cell == heading), bool
-        )
+        kept &= ~grid.columns[position].each(partial(_is_label, text_of(grid.header[position])), bool)
     if len(kept) and len(grid.columns) > 2:
         first = [text_of(column.cells[column.codes[0]]) for column in grid.columns]
         kept[0] &= first != [str(number) for number in range(1, len(first) + 1)]
     return replace(grid, columns=[column.only(kept) for column in grid.columns], rows=grid.rows[kept])
+
+
+def _is_label(heading: str, cell: Any) -> bool:
+    return isinstance(cell, str) and (cell == heading or is_total(cell))
 
 
 def read_numbers(grid: Grid, positions: Sequence[int]) -> list[Floats]:

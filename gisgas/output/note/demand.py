@@ -151,13 +151,14 @@ def _meters(metered: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Blo
     ]
     return [
         msg(
-            "A metered customer takes N m³ on a day with the mean temperature t. Its volume in warm weather, a, "
-            "and that for each degree-day, b, are fitted to its bills. The peak hour takes the share q:"
+            "A metered customer takes N m³ on a day with the mean temperature t. Its volume in warm "
+            "weather, a, and that for each degree-day, b, are fitted to its bills. "
+            "The peak hour takes the share q:"
         ),
         formula("N = a + b·max(0; t_b − t);   Q = q·N"),
         msg(
-            "A metered load replaces a consumer's estimate, or an address's share of its quarter's, by flats. "
-            "The tables give what is left of each estimate."
+            "A metered load replaces a consumer's estimate, or an address's share of its quarter's, by "
+            "flats. The tables give what is left of each estimate."
         ),
         figures(msg("Loads from meters"), msg("Meters"), rows),
     ]
