@@ -33,6 +33,7 @@ from .reader import (
     table_paths,
     with_absolute_paths,
 )
+from .study_summaries import read_summaries
 
 
 def read_results(
@@ -50,12 +51,12 @@ def read_results(
         layers = {name: _read_layer(db, path, name, record, inputs) for name, record in run["layers"].items()}
         if edited := edited_layer(db, run.get("studies", {})):
             raise _incomplete(path, edited)
+        studies = read_summaries(db, run)
     try:
         layers["findings"] = translate_findings(layers["findings"], "en")
     except (KeyError, TypeError, ValueError) as error:
         raise _incomplete(path, "findings") from error
     layers = _completed(layers, run["format"], inputs)
-    studies = run.get("summaries", {})
     return Results(layers, inputs.settings, run["summary"], run["fingerprint"], inputs.tables, None, studies)
 
 

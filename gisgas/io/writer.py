@@ -45,6 +45,7 @@ from .reader import (
     table_paths,
     with_relative_paths,
 )
+from .study_summaries import put_summaries
 from .style_store import drop_styles, store_styles
 
 Edit = Callable[[sqlite3.Connection], None]
@@ -93,7 +94,7 @@ def write_study(
             _put_layer(db, name, layer_rows(db, LAYERS[name], frame))
         for name, frame in (columns or {}).items():
             _put_study_columns(db, path, name, frame)
-        _record_study(db, layers or {}, columns or {}, summaries or {})
+        _record_study(db, layers or {}, columns or {})
         shown = {
             **dict.fromkeys([*widened, *(columns or {})]),
             **(results.layers if results else {}),
@@ -103,6 +104,7 @@ def write_study(
         if edit:
             edit(db)
             store_styles(db, dict.fromkeys(PROJECT_TABLES), lang)
+        put_summaries(db, summaries or {})
         progress(1.0, WRITING)  # the last moment at which a cancellation undoes everything
 
 
@@ -304,10 +306,7 @@ def _covers(db: sqlite3.Connection, table: TableInfo, rows: Rows) -> bool:
 
 
 def _record_study(
-    db: sqlite3.Connection,
-    layers: Mapping[str, pd.DataFrame],
-    columns: Mapping[str, pd.DataFrame],
-    summaries: Mapping[str, Any],
+    db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame], columns: Mapping[str, pd.DataFrame]
 ) -> None:
     """Add the checksums of a study to the record of the run, if there is one, and so a run to go stale."""
     if not (run := meta.last_run(db)):
@@ -317,8 +316,6 @@ def _record_study(
         if table := meta.find_table(db, name):
             found = checksums(read_columns(db, table, attribute_names(frame), geometry=name in layers))
             studies[name] = found if name in layers else {**studies.get(name, {}), **found}
-    if summaries:
-        run["summaries"] = {**run.get("summaries", {}), **summaries}
     meta.put(db, "run", {**run, "studies": studies})
 
 

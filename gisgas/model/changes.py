@@ -16,6 +16,7 @@ from .schema import SCENARIOS_TABLE, SETTINGS_TABLE, Field, Layer
 from .settings import canonical_key, resolve_settings
 from .spelling import fold, folds, plain
 from .text import Text, msg
+from .values import format_value
 
 if TYPE_CHECKING:
     from .project import Project
@@ -40,6 +41,9 @@ def clean_rows(table: pd.DataFrame | None) -> pd.DataFrame:
     table = pd.DataFrame() if table is None else table
     if table.index.inferred_type != "integer" or not table.index.is_unique:
         table = table.set_axis(pd.RangeIndex(1, len(table) + 1), axis=0)
+    if "value" in table and pd.api.types.infer_dtype(table["value"]).startswith("mixed"):
+        # Python holds True equal to 1, so a column with both would have one of them stand for the other.
+        table = table.assign(value=table["value"].map(format_value, na_action="ignore"))
     problems: list[Problem] = []
     rows = clean_table(table, AS_TEXT, SCENARIOS_TABLE, problems)
     problems = [replace(problem, in_table=True) for problem in problems]

@@ -28,8 +28,8 @@ class Results:
     """The user's own catalogues that it was calculated with, as `Project.tables` has them."""
     streets: GeoDataFrame | None = None
     """Lines with a `name`, in the CRS of the pipes, which the plans show as a backdrop."""
-    studies: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The summaries of the studies that are stored with it and that the note gives, by their commands."""
+    studies: Mapping[str, Mapping[str, Any] | None] = field(default_factory=dict)
+    """By name, the summaries of the stored studies that the note gives. None where one is outdated."""
 
     @property
     def scenario(self) -> str:

@@ -24,7 +24,7 @@ from .zones import with_working_pressures
 
 
 class Joined(NamedTuple):
-    """The segments that the lines make, before valves and stations part them."""
+    """The segments that the lines make, all open, before valves and stations part them."""
 
     network: Network
     kept: Floats
@@ -58,7 +58,9 @@ def join_drawing(drawing: Drawing, inputs: Inputs, findings: Findings) -> Joined
 
 
 def finish_network(joined: Joined, inputs: Inputs, findings: Findings) -> Network:
-    network = joined.network.with_valves_closed(inputs["valves"]["closed"].to_numpy())
+    """Close what is closed, put stations in line, and find the working pressures and the heights."""
+    network = replace(joined.network, open=~inputs["pipes"]["closed"].to_numpy()[joined.network.pipe])
+    network = network.with_valves_closed(inputs["valves"]["closed"].to_numpy())
     network = with_stations_in_line(network, inputs, findings)
     network = with_working_pressures(network, inputs)
     return _numbered(with_heights(network, joined.kept, inputs, findings))
@@ -117,7 +119,7 @@ def _assemble(
         pipe=pipe,
         span=np.cumsum(opens_span)[cut] - 1,
         length_m=np.where(np.isnan(stated_m), drawn_m, stated_m),
-        open=~pipes["closed"].to_numpy()[pipe],
+        open=np.ones(len(pipe), dtype=bool),
         lines=lines,
         station_outlet=joints(attached.outlet),
         station_inlet=joints(attached.inlet),

@@ -8,9 +8,12 @@ import gisgas
 
 from ..icons import icon
 from .calculation import Check, Run
+from .calibration import Calibrate
 from .design import Accept, Compare, OneStage, Plan
 from .documents import Export, Layouts, Profile, Report, Sheets
 from .importing import Import
+from .leaks import Leak
+from .metering import Meters
 from .operations import Capacity, Connect, Isolate, Outages
 from .projects import Demo, New
 from .protection import ProtectionZones
@@ -22,7 +25,7 @@ ALGORITHMS = (
     *(Run, RunLayers, Check),
     *(Accept, Plan, OneStage, Compare),
     *(Capacity, Outages, Connect, Isolate),
-    *(Scenarios,),
+    *(Scenarios, Meters, Calibrate, Leak),
     *(Sheets, Layouts, Report, Export, ProtectionZones, Profile),
 )
 

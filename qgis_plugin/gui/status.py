@@ -31,7 +31,11 @@ class Status(NamedTuple):
                 "Not calculated yet. Draw the pipes, a station and the quarters, then press Calculate."
             )
             return text, NEUTRAL_STYLE
-        if errors := self.entries.counts["error"]:
+        errors = self.entries.counts["error"]
+        if name := (self.summary or {}).get("scenario"):
+            text = msg('Calculated in the scenario "{name}". Errors: {count}.', name=name, count=errors)
+            return text, ERROR_STYLE if errors else NEUTRAL_STYLE
+        if errors:
             return msg("Calculated. Errors: {count}. Click one to see its place.", count=errors), ERROR_STYLE
         return msg("Calculated, with no errors."), GOOD_STYLE
 

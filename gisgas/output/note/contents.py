@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ... import __version__
-from ...model.answer import Answer, Listing
+from ...model.answer import Listing
 from ...model.arrays import Json
 from ...model.chosen import chosen_part
 from ...model.registry import SETTINGS
@@ -12,6 +12,7 @@ from ...model.terms import SEVERITIES
 from ...model.text import Text, msg
 from ..sizing import describe_sizing
 from ..summary import describe_run
+from .answers import answer_blocks
 from .demand import contours_section, demand_section, gas_section
 from .document import Block, Column, Note, Ranking, Section, Table, labels, with_total
 from .equipment import specification_section, stations_section
@@ -20,6 +21,7 @@ from .mains import MOST_WORKINGS, abridged_text, choose_mains, scope_section, sh
 from .margins import worst_points
 from .method import method_section
 from .network import flows_section, tier_sections, zones_section
+from .service import service_sections
 from .verdict import verdict_section
 
 _RING_RULES = {
@@ -61,19 +63,11 @@ def _sections(results: Results, given: pd.Series | None = None) -> list[Section]
         flows_section(results, given),
         *tier_sections(results, given),
         stations_section(results, MOST_WORKINGS if is_abridged else None),
+        *service_sections(results),
         _findings(results, is_abridged),
         specification_section(results),
     ]
     return [section for section in sections if section.blocks]
-
-
-def _blocks(answer: Answer) -> list[Block]:
-    def table(listing: Listing) -> Table:
-        heads = enumerate(zip(listing.header, listing.specs, strict=True))
-        columns = [Column(head, [row[i] for row in listing.rows], spec) for i, (head, spec) in heads]
-        return Table(listing.title, listing.title, columns)
-
-    return [table(block) if isinstance(block, Listing) else block for block in answer]
 
 
 def _outcome(results: Results) -> Section:
@@ -88,7 +82,7 @@ def _outcome(results: Results) -> Section:
     }
     run = [b for b in describe_run(summary) if isinstance(b, Text) or b.rows]
     made = msg("Calculated with gisgas {version}.", version=__version__)
-    return Section(msg("Summary"), [*_blocks(run), made])
+    return Section(msg("Summary"), [*answer_blocks(run), made])
 
 
 def _sizing(results: Results) -> Section:
@@ -122,7 +116,7 @@ def _sizing(results: Results) -> Section:
     if results.summary["network"]["rings"]:
         blocks.append(_RING_RULES[sizing["rings"]])
     costs = [b._replace(title=title) if isinstance(b, Listing) else b for b in describe_sizing(sizing)]
-    return Section(title, [*blocks, *_blocks(costs)])
+    return Section(title, [*blocks, *answer_blocks(costs)])
 
 
 def _findings(results: Results, is_abridged: bool) -> Section:

@@ -10,6 +10,7 @@ from ...model.results import Results
 from ...model.terms import TIERS
 from ...model.text import Text, msg
 from ...model.units import KPA, PA
+from ..basis import describe_scenario
 from .document import Block, Headline, Picture, Point, Section
 from .faults import DOUBTS, message, worst_first
 from .key_plan import key_plan
@@ -24,6 +25,7 @@ def verdict_section(results: Results, worst: list[Worst], *remarks: Text) -> Sec
     limits = segment_limits(results)
     blocks: list[Block] = [
         Headline(_headline(results)),
+        *map(Point, describe_scenario(results.summary)),
         *(Point(_margin(results, point)) for point in worst),
         *map(Point, [*_reservations(results), *_velocities(results["segments"], limits)]),
         *_worst_faults(results),

@@ -1,7 +1,7 @@
 """The whole set of sheets for a project, framed and numbered."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...model.errors import InputError, Problem, not_one_of
@@ -54,6 +54,13 @@ def make_album(
         warnings.append(
             msg("Demand by month is not charted. Give climate.monthly_mean_c, and calculate again.")
         )
+    if results.scenario:
+        named = (
+            msg('{title}. Scenario "{name}"', title=sheet.title, name=results.scenario) for sheet in sheets
+        )
+        sheets = [
+            replace(sheet, title=title.render(lang)) for sheet, title in zip(sheets, named, strict=True)
+        ]
     numbered = [framed(sheet, results.settings, lang, i, len(sheets)) for i, sheet in enumerate(sheets, 1)]
     return Album(numbered, unplaced, warnings, scale)
 
