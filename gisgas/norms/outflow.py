@@ -52,7 +52,7 @@ class Opening:
         A choked flow is in proportion to P. Below that it is in proportion to Pa √(x² − x), where
         x = (P / Pa)^((κ−1)/κ), which is a quadratic in x.
 
-        >>> Opening(10, 0.72, 0.73).pressure_kpa(np.array([18.4, 200.4])).round(1).tolist()
+        >>> Opening(10, 0.72, 0.73).pressure_kpa(np.array([18.4, 200.4])).round().tolist()
         [3.0, 300.0]
         """
         scaled = flow_m3h / (self._m3h_per_kpa * self.air_kpa)

@@ -14,6 +14,7 @@ from ..hydraulics.circuit import Circuit
 from ..model.arrays import Floats, Ints, Json
 from ..network.graphs import components, least_by, marked
 from ..network.heights import heights_along
+from ..network.polylines import TOUCH_M
 from ..norms.flow import air_pressure_kpa, column_factor, height_gain_pa
 from ..workflow.calculate import Calculation
 from .frames import TIERS
@@ -35,14 +36,16 @@ class Site(NamedTuple):
 
 
 def find_site(at: Sequence[float], pipe: int | None, run: Calculation) -> Site:
-    """The nearest place on `pipe`, or else on any pipe."""
+    """The nearest place on `pipe`, or else on any pipe. At a closed valve, it is on the side with gas."""
     network, inputs, lines = run.network, run.inputs, run.network.lines
     allowed = np.ones(len(lines), dtype=bool) if pipe is None else segments_of_pipe(pipe, network, inputs)
     place = nearest_segment(at, allowed, network, inputs)
+    has_gas = allowed & run.results["segments"]["min_kpa"].notna().to_numpy()
+    xy = inputs.ground.to_metres(np.array([place.xy]))
+    if not has_gas[place.segment] and has_gas[lines.near(xy, place.distance_m + TOUCH_M).line].any():
+        place = nearest_segment(at, has_gas, network, inputs)
     segment = np.array([place.segment])
-    hit = lines.nearest(
-        inputs.ground.to_metres(np.array([place.xy])), marked(len(lines), segment), network.tier
-    )
+    hit = lines.nearest(xy, marked(len(lines), segment), network.tier)
     along_m = hit.position - lines.position_along(segment, 0.0)
     return Site(place, float(np.clip(along_m / lines.length_m[segment], 0, 1)[0]))
 

@@ -5,7 +5,7 @@ import math
 from ..model.errors import place
 from ..model.settings import Settings
 from ..model.text import Text, msg
-from ..model.units import KG_M3, M2, M3, M3H, NONE
+from ..model.units import KG_M3, M2, M3, M3H, NONE, PA
 from ..norms.flow import ZERO_C_K
 from ..norms.gas import BILLING_FACTOR
 from .leaks import UNSETTLED, VOLUMES, describe_bounds, describe_section, name_leak
@@ -30,17 +30,24 @@ def make_statement(summary: Summary, settings: Settings) -> Note:
         )
     )
     if summary["has_gas"]:
-        blocks += [*_basis(summary), *_outflow(summary), *_section(summary)]
+        blocks += [*_run_on(_basis(summary)), *_outflow(summary), *_section(summary)]
     else:
         blocks.append(msg("{pipe}: it has no gas, so none escapes.", pipe=pipe))
-    blocks += [*_totals(summary), *describe_bounds(summary)]
+    blocks += [*_totals(summary), *_run_on(describe_bounds(summary) if summary["has_gas"] else [])]
     blocks.append(msg("Prepared by ______________   Checked by ______________   Date __________"))
-    return Note(msg("Statement of gas lost in a leak"), Section(NONE, blocks), [], settings, is_framed=False)
+    titled = {**settings, "title.site": _shortened(settings["title.site"] or "")}
+    return Note(msg("Statement of gas lost in a leak"), Section(NONE, blocks), [], titled, is_framed=False)
 
 
-def _basis(summary: Summary) -> list[Block]:
+def _run_on(sentences: list[Text]) -> list[Text]:
+    """The sentences as one paragraph; no paragraph if there are none."""
+    values = {f"s{number}": sentence for number, sentence in enumerate(sentences)}
+    return [Text(" ".join(f"{{{name}}}" for name in values), values)] if values else []
+
+
+def _basis(summary: Summary) -> list[Text]:
     """What the figures rest on, beyond the project as it stands."""
-    blocks: list[Block] = []
+    blocks = []
     if scenario := summary["basis"].get("scenario"):
         blocks.append(msg('Calculated in the scenario "{name}".', name=_shortened(scenario)))
     if summary["chosen"]["pipes"]:
@@ -50,70 +57,89 @@ def _basis(summary: Summary) -> list[Block]:
     return blocks
 
 
-def _outflow(summary: Summary) -> list[Block]:
-    constants, openings = summary["constants"], summary["openings"]
-    area_m2 = math.pi / 4e6 * openings[0]["diameter_mm"] ** 2
-    values = {
+def _figures(summary: Summary) -> Summary:
+    """What the formulas share, by the names in their templates."""
+    constants, opening = summary["constants"], summary["openings"][0]
+    return {
         **constants,
+        **summary["isolation"],
         "kelvin": ZERO_C_K + constants["temperature_c"],
-        "air": 1000 * openings[0]["air_kpa"],
+        "air": 1000 * opening["air_kpa"],
+        "diameter": opening["diameter_mm"],
+        "area": float(f"{math.pi / 4 * opening['diameter_mm'] ** 2:.5g}"),
+        **{"m2": M2, "m3": M3, "m3h": M3H, "kg_m3": KG_M3, "pa": PA},
     }
+
+
+def _outflow(summary: Summary) -> list[Block]:
+    figures = _figures(summary)
     blocks: list[Block] = [
         msg(
             "Before the leak, the gauge pressure there was {before:.3f} kPa. The absolute pressure P during "
             "it, in Pa, is solved with the whole network. The outflow Q is at 0 °C and 101.325 kPa, with the "
             "discharge coefficient C = {discharge}, κ = 1.3, and the air at {air:.0f} Pa:",
             before=summary["before_kpa"],
-            **values,
+            **figures,
         ),
         formula("Q = 3600·(C·A/ρ_0)·√[2·ρ·P·κ/(κ − 1)·(r^(2/κ) − r^(1+1/κ))]"),
-        formula("ρ = ρ_0·(P/101325)·273.15/(z·T);     r = max(P_a/P; 0.546)"),
+        formula("A = π·d²/4;     ρ = ρ_0·(P/101325)·273.15/(z·T);     r = max(P_a/P; 0.546)"),
+        msg(
+            "The gas has the normal density ρ₀ = {density_kg_m3:.4f} kg/m³, the temperature "
+            "T = {kelvin:.2f} K and the compressibility z = {z}.",
+            **figures,
+        ),
+        formula("A = π·({diameter:.2f}·10^−3)²/4 = {area}·10^−6 {m2}", **figures),
+    ]
+    first, last = summary["openings"][0], summary["openings"][-1]
+    values = {"first": first["flow_m3h"], "last": last["flow_m3h"], **summary, "m3": M3}
+    if not summary["is_break"]:
+        lost = formula("V_1 = Q·t/60 = {first:.3f}·{minutes}/60 = {lost_m3:.2f} {m3}", **values)
+        return [*blocks, *_opening("Q", first, figures), lost]
+    return [
+        *blocks,
+        msg("Each end of the break is an opening of the pipe's bore:"),
+        *_opening("Q_1", first, figures),
+        *_opening("Q_2", last, figures),
         formula(
-            "A = π·{diameter}²/4 = {area}·10^−6 {m2};     ρ_0 = {density_kg_m3:.4f} {kg_m3};     "
-            "z = {z};     T = {kelvin:.2f} K",
-            diameter=Text("({d:.2f}·10^−3)", {"d": openings[0]["diameter_mm"]}),
-            area=(area := float(f"{1e6 * area_m2:.5g}")),
-            m2=M2,
-            kg_m3=KG_M3,
+            "V_1 = (Q_1 + Q_2)·t/60 = ({first:.3f} + {last:.3f})·{minutes}/60 = {lost_m3:.2f} {m3}", **values
+        ),
+    ]
+
+
+def _opening(name: str, row: Summary, figures: Summary) -> list[Block]:
+    if not row["pressure_kpa"]:
+        return [formula("P = P_a;     {name} = 0", name=name)]
+    values = {
+        **figures,
+        "name": name,
+        "inside": row["density_kg_m3"],
+        "absolute": 1000 * (row["pressure_kpa"] + row["air_kpa"]),
+        "ratio": _ratio(row["ratio"]),
+        "flow": row["flow_m3h"],
+    }
+    return [
+        formula(
+            "P = {absolute:.1f} {pa};     "
+            "ρ = {density_kg_m3:.4f}·({absolute:.1f}/101325)·273.15/({z}·{kelvin:.2f}) = {inside:.4f} {kg_m3}"
+            ";     r = {ratio}",
+            **values,
+        ),
+        formula(
+            "{name} = 3600·({discharge}·{area}·10^−6/{density_kg_m3:.4f})·√[2·{inside:.4f}·{absolute:.1f}"
+            "·4.333·({ratio}^(2/1.3) − {ratio}^(2.3/1.3))] = {flow:.3f} {m3h}",
             **values,
         ),
     ]
-    names = ["Q_1", "Q_2"] if summary["is_break"] else ["Q"]
-    if summary["is_break"]:
-        blocks.append(msg("Each end of the break is an opening of the pipe's bore:"))
-    for name, row in zip(names, openings, strict=True):
-        blocks.append(_opening(name, row, {**values, "area": area}))
-    flows = Text(" + ".join(f"{{q{n}:.3f}}" for n in range(len(openings))), _numbered(openings))
-    blocks.append(
-        formula(
-            "V_1 = {names}·t/60 = {flows}·{minutes}/60 = {lost_m3:.2f} {m3}",
-            names="(Q_1 + Q_2)" if summary["is_break"] else "Q",
-            flows=Text("({flows})", {"flows": flows}) if summary["is_break"] else flows,
-            minutes=summary["minutes"],
-            lost_m3=summary["lost_m3"],
-            m3=M3,
-        )
-    )
-    return blocks
 
 
-def _numbered(openings: list[Summary]) -> dict[str, float]:
-    return {f"q{number}": row["flow_m3h"] for number, row in enumerate(openings)}
-
-
-def _opening(name: str, row: Summary, values: Summary) -> Block:
-    if not row["pressure_kpa"]:
-        return formula("{name} = 0     (P = P_a)", name=name)
-    return formula(
-        "{name} = 3600·({discharge}·{area}·10^−6/{density_kg_m3:.4f})·√[2·{inside:.4f}·{absolute:.1f}·4.3333·"
-        "({ratio}^(2/1.3) − {ratio}^(2.3/1.3))] = {flow:.3f} {m3h}",
-        name=name,
-        inside=row["density_kg_m3"],
-        absolute=1000 * (row["pressure_kpa"] + row["air_kpa"]),
-        ratio=_ratio(row["ratio"]),
-        flow=row["flow_m3h"],
-        m3h=M3H,
-        **values,
+def _affected(summary: Summary) -> Text:
+    counts = {
+        layer: states["no_pressure"] + states["short"] for layer, states in summary["affected_counts"].items()
+    }
+    return msg(
+        "Left below the required pressure by the leak: stations {stations}, consumers {consumers}, "
+        "quarters {quarters}.",
+        **counts,
     )
 
 
@@ -127,10 +153,9 @@ def _ratio(ratio: float) -> float:
 
 
 def _section(summary: Summary) -> list[Block]:
-    isolation, constants = summary["isolation"], summary["constants"]
-    values = {**constants, **isolation, "kelvin": ZERO_C_K + constants["temperature_c"], "m3": M3}
+    isolation, values = summary["isolation"], _figures(summary)
     return [
-        Text("{closing} {section}", {"closing": _closing(isolation), "section": describe_section(isolation)}),
+        *_run_on([_affected(summary), _closing(isolation), describe_section(isolation)]),
         msg(
             "The section has the volume W = {pipe_m3:.3f} m³, and its mean absolute pressure was "
             "{mean_kpa:.2f} kPa. Its gas is vented, and after the repair it is purged with "

@@ -15,6 +15,8 @@ VOLUMES = {
 UNSETTLED = msg("The calculation did not settle. Do not use these figures.")
 _AWAY_M = 1.0
 _NO_FLOW_M3H = 0.005
+_DRAINED = 0.9
+"""Below this share of its pressure, the network has given up a noticeable part of the gas that it held."""
 _GAP = Text("")
 
 
@@ -77,6 +79,12 @@ def describe_bounds(summary: Summary) -> list[Text]:
             "valves and the capacity of their regulators are not counted. At a lighter load it may be higher."
         )
     ]
+    if summary["is_break"] or summary["after_kpa"] < _DRAINED * summary["before_kpa"]:
+        text = msg(
+            "The flow is steady. Gas that pipes outside the isolated section give up while their pressure "
+            "falls is not counted."
+        )
+        bounds.append(text)
     if count := sum(row["over_capacity"] for row in summary["stations"]):
         bounds.append(msg("Fitted regulators that cannot pass this flow: {count}.", count=count))
     return bounds

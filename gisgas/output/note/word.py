@@ -29,7 +29,7 @@ def write_word(note: Note, file: IO[bytes], lang: str, progress: Progress) -> No
         "document": w.part(
             "document", f"<w:body>{body.write(note, progress)}{_page(note.is_framed)}</w:body>"
         ),
-        "styles": _styles(lang, 12 if note.is_framed else 10.5),
+        "styles": _styles(lang, 12 if note.is_framed else 10),
         "settings": w.part(
             "settings",
             '<w:compat><w:compatSetting w:name="compatibilityMode" '
