@@ -97,8 +97,10 @@ def _in_scenario_of_run(project: Project) -> Project:
 
 def with_run_settings(project: Project, basis: Basis) -> Project:
     """The project with the settings that the kept run was given, unless its scenario sets them."""
-    own = scenario_settings(project.tables[SCENARIOS_TABLE], project.scenario) if project.scenario else {}
-    taken = {key: value for key, value in basis.summary["run_settings"].items() if key not in own}
+    taken = basis.summary["run_settings"]
+    if taken and project.scenario:
+        own = scenario_settings(project.tables[SCENARIOS_TABLE], project.scenario)
+        taken = {key: value for key, value in taken.items() if key not in own}
     return with_settings_and_tables(project, taken) if taken else project
 
 

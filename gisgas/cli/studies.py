@@ -13,6 +13,7 @@ from .console import ERROR_FINDINGS, OK, print_answer, print_json, progress_bar
 from .options import add_project_arguments, add_scenario_argument, load_project
 
 if TYPE_CHECKING:
+    from ..api.metering import MeterFits
     from ..api.operations import Study
     from ..model.project import Project
 
@@ -53,7 +54,9 @@ def parse_place(text: str) -> tuple[float, float]:
     return x, y
 
 
-def run_study(args: argparse.Namespace, study_of: Callable[["Project", Progress], "Study"]) -> int:
+def run_study(
+    args: argparse.Namespace, study_of: Callable[["Project", Progress], "Study | MeterFits"]
+) -> int:
     from ..api.files import copy_project
 
     target = args.output or args.file

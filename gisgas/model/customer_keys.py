@@ -1,11 +1,13 @@
 """Names and accounts of customers, compared as a clerk compares them."""
 
 import re
+from functools import lru_cache
 
 from .spelling import fold, plain
 
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _FILLER = re.compile(r"\b(?:ул|улица|вул|вулиця|street)\b|(?<![\d])\b(?:д|дом|буд|будинок)\b(?=\W*\d)")
+_fold_word = lru_cache(maxsize=4096)(fold)  # a town has few streets
 
 
 def name_key(name: str) -> str:
@@ -15,7 +17,7 @@ def name_key(name: str) -> str:
     (True, False)
     """
     words = _WORD.findall(_FILLER.sub(" ", plain(name).replace("'", "").replace("’", "")))
-    return " ".join(word.lstrip("0") or "0" if word.isdigit() else fold(word) for word in words)
+    return " ".join(word.lstrip("0") or "0" if word.isdigit() else _fold_word(word) for word in words)
 
 
 def account_key(account: str) -> str:
@@ -24,7 +26,7 @@ def account_key(account: str) -> str:
     >>> account_key("00 123-a") == account_key("123-A"), account_key("120.0")
     (True, '120')
     """
-    if account.isascii() and account.isdigit():
+    if not account or (account.isascii() and account.isdigit()):
         return account.lstrip("0")
     bare = re.sub(r"(?<=\d)[.,]0$", "", plain(account).replace(" ", "")).lstrip("'№#0")
     return _WORD.sub(lambda word: fold(word[0]), bare) if _WORD.search(bare) else ""

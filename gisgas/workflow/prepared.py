@@ -12,6 +12,7 @@ from ..demand.loads import Loads
 from ..hydraulics.case import Case, make_case
 from ..model.findings import Findings
 from ..model.project import Inputs, Project
+from ..model.schema import SCENARIOS_TABLE
 from ..model.validation import revalidate
 from ..network.build import Joined
 from ..network.crossings import find_crossings
@@ -70,7 +71,26 @@ def prepare_like(earlier: Prepared, project: Project) -> Prepared:
     findings = Findings(inputs)
     joined, network = rebuilt(inputs, earlier.inputs, earlier.joined, earlier.case.network, findings)
     contours = _contours(earlier, network, inputs, findings)
-    return with_loads(project, inputs, gas_properties(inputs), joined, network, contours, findings)
+    if contours is not earlier.contours or not _has_same_loads(earlier, project, inputs, network):
+        return with_loads(project, inputs, gas_properties(inputs), joined, network, contours, findings)
+    case = make_case(network, earlier.case.loads, earlier.gas, inputs)
+    return replace(earlier, project=project, inputs=inputs, case=case, findings=findings, joined=joined)
+
+
+def _has_same_loads(earlier: Prepared, project: Project, inputs: Inputs, network: Network) -> bool:
+    """For the same contours. What is closed counts for pooled flats and for addresses alone."""
+    before, tables = earlier.inputs, earlier.project.tables
+    minds_closing = bool(earlier.case.loads.flats) or not inputs["addresses"].empty
+    return (
+        (network is earlier.case.network or not minds_closing)
+        and inputs.settings == before.settings
+        and all(
+            project.tables.get(key) is tables.get(key)
+            for key in {*tables, *project.tables} - {SCENARIOS_TABLE}
+        )
+        and all(inputs[layer] is before[layer] for layer in ("quarters", "consumers", "addresses"))
+        and same_fields(inputs, before, ("pipes.path_flow_m3h", "pipes.load_factor"))
+    )
 
 
 def _contours(earlier: Prepared, network: Network, inputs: Inputs, findings: Findings) -> Contours:

@@ -1,5 +1,7 @@
 """A scenario gives what the project edited by hand gives, and a bad row is refused by its number."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +67,18 @@ def test_a_scenario_is_the_project_edited_by_hand_also_where_steps_are_skipped(r
     assert pressures == pytest.approx(expected["nodes"]["pressure_kpa"].to_numpy(), nan_ok=True, abs=1e-9)
     assert state.station_m3h == pytest.approx(expected["stations"]["calc_flow_m3h"].to_numpy(), abs=1e-9)
     assert gisgas.calculate(town).fingerprint == run.results.fingerprint
+
+
+@pytest.mark.parametrize("changes", [CHANGES[0], CHANGES[11], CHANGES[12], CHANGES[15]], ids=str)
+def test_closing_keeps_the_loads_of_a_town_with_no_flats_and_no_addresses(changes):
+    town = two_stations()
+    town = replace(town, consumers=town.consumers.iloc[2:], addresses=None)
+    run = run_calculation(town)
+    changed = with_scenarios(town, *(("s", *change) for change in changes)).in_scenario("s")
+    prepared, sizes = hold_sizes(run, changed)
+    assert prepared.case.loads is run.prepared.case.loads
+    expected = gisgas.calculate(by_hand(town, *changes))["stations"]["calc_flow_m3h"]
+    assert solve_case(prepared.case, sizes)[1].station_m3h == pytest.approx(expected.to_numpy(), abs=1e-9)
 
 
 def test_the_changes_above_try_every_field_that_the_joining_of_pipes_reads():
