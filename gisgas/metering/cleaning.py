@@ -11,6 +11,8 @@ from .periods import Omissions, Periods, after, before, together
 
 _ROLLOVER_SHARE = 0.25
 """A counter is taken to have rolled over if that means a step of less than this share of its dial."""
+_MOST_FALLS = 0.25
+_LARGEST = 1e12
 
 
 def clean_periods(readings: pd.DataFrame, is_joined: Bools, omissions: Omissions) -> tuple[Periods, Ints]:
@@ -22,7 +24,7 @@ def clean_periods(readings: pd.DataFrame, is_joined: Bools, omissions: Omissions
     rows = Periods(columns[0], np.arange(len(readings), dtype=np.int32), *columns[1:])
     rows = omissions.drop(rows, rows.meter < 0, "nameless")
     rows = rows[is_joined[rows.meter]]
-    rows = omissions.drop(rows, np.isnan(rows.start + rows.end + rows.volume_m3), "unreadable")
+    rows = omissions.drop(rows, np.isnan(rows.days) | ~(np.abs(rows.volume_m3) < _LARGEST), "unreadable")
     is_count, earlier = readings["is_count"].to_numpy(), readings["before"].to_numpy()
     rows = omissions.drop(rows, (rows.days <= 0) & ~is_count[rows.reading], "backwards")
     rows, origin = _one_for_each_date(rows.in_order(), len(is_joined), omissions)
@@ -95,10 +97,16 @@ def _between_counts(rows: Periods, omissions: Omissions) -> Periods:
     """The periods between a counter's true readings."""
     rows = omissions.drop(rows, rows.is_estimated, "estimated")
     rows = omissions.drop(rows, rows.volume_m3 < 0, "negative")
-    rows = omissions.drop(rows, _is_out_of_order(rows), "out_of_order")
+    rows = omissions.drop(rows, _is_no_counter(rows) | _is_out_of_order(rows), "out_of_order")
     volume_m3 = _advance(before(rows.volume_m3, np.nan), rows.volume_m3)
     periods = replace(rows, start=before(rows.end, np.nan), volume_m3=volume_m3)[rows.has_earlier]
     return omissions.drop(periods, np.isnan(periods.volume_m3), "replaced")
+
+
+def _is_no_counter(rows: Periods) -> Bools:
+    """The readings of a meter that goes back again and again. They may be volumes, or of two counters."""
+    falls = np.bincount(rows.meter, rows.has_earlier & (rows.volume_m3 < before(rows.volume_m3, np.nan)))
+    return np.asarray((falls > np.maximum(_MOST_FALLS * np.bincount(rows.meter), 2))[rows.meter])
 
 
 def _is_out_of_order(rows: Periods) -> Bools:

@@ -18,6 +18,7 @@ MOST_ERROR = 0.3
 _CHANGE = 1.4
 """Two years are of unlike use where the cold periods of one take this many times more."""
 _YEAR_DAYS = 365
+_SMALL_M3, _SHORT_DAYS = 25, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,10 @@ class Fitter:
         return np.abs(lines.misfit(periods.meter, self.degrees(periods), periods.volume_m3 / periods.days))
 
     def _is_flat(self, periods: Periods) -> Bools:
-        """By meter, whether nearly all its bills are the same, as those of a customer with no meter are."""
-        repeats = np.bincount(periods.meter[_is_repeated(periods)], minlength=self.count)
-        return repeats > 0.75 * np.bincount(periods.meter, minlength=self.count)
+        """By meter, whether its bills hardly ever change, as those of a customer with no meter."""
+        is_same = periods.has_earlier & (periods.volume_m3 == before(periods.volume_m3, np.nan))
+        repeats = np.bincount(periods.meter[is_same & (periods.volume_m3 > _SMALL_M3)], minlength=self.count)
+        return repeats > 0.7 * np.bincount(periods.meter, minlength=self.count)
 
     def _with_unread_periods_settled(self, periods: Periods) -> Periods:
         """A run of zeros or of equal bills may be months when nobody read the meter.
@@ -82,12 +84,15 @@ class Fitter:
         joins = periods.follows & before(is_doubtful, False)
         run, lasts = np.cumsum(~joins) - 1, ~after(joins, False)
         merged, is_closed = periods.merged(joins), ~is_doubtful[lasts]
+        has_closed = np.bincount(merged.meter[is_closed], minlength=self.count) >= LEAST_PERIODS
         lines = self._lines(merged[is_closed])[0]
 
         alone = self._misfit(lines, periods)
-        catches_up = (is_closed & (self._misfit(lines, merged) < alone[lasts]))[run]
+        catches_up = (is_closed & has_closed[merged.meter] & (self._misfit(lines, merged) < alone[lasts]))[
+            run
+        ]
         fits = alone < 2 * np.clip(lines.scatter[periods.meter], 0.05, 0.15)
-        is_bad = is_doubtful & ~catches_up & ~fits
+        is_bad = is_doubtful & ~catches_up & ~fits & (has_closed[periods.meter] | (periods.volume_m3 == 0))
         for is_zero, reason in ((True, "stood_empty"), (False, "estimated")):
             self.omissions.note(periods.reading[is_bad & ((periods.volume_m3 == 0) == is_zero)], reason)
         return periods[~is_bad].merged((joins & catches_up)[~is_bad])
@@ -126,12 +131,14 @@ class Fitter:
 
 
 def _is_repeated(periods: Periods) -> Bools:
-    """Whether each period is one of three or more in a row with the same volume, and that not zero."""
-    is_same = (
-        periods.follows & (periods.volume_m3 == before(periods.volume_m3, np.nan)) & (periods.volume_m3 > 0)
+    """Whether each period's meter has its volume three times or more. Small volumes may repeat by chance."""
+    rows = np.flatnonzero((periods.volume_m3 > _SMALL_M3) & (periods.days > _SHORT_DAYS))
+    rows = rows[np.lexsort((periods.volume_m3[rows], periods.meter[rows]))]
+    is_new = (np.diff(periods.meter[rows], prepend=-1) != 0) | (
+        np.diff(periods.volume_m3[rows], prepend=0) != 0
     )
-    run = np.cumsum(~is_same) - 1
-    return np.asarray((np.bincount(run)[run] >= 3) & (periods.days > 20))
+    figure = np.cumsum(is_new)
+    return marked(len(periods), rows[np.bincount(figure)[figure] >= 3])
 
 
 def _medians(meter: np.ndarray, values: Floats, count: int) -> Floats:

@@ -16,16 +16,14 @@ from ..model.schema import METERS_TABLE
 from ..model.text import msg
 from ..network.graphs import pick, sum_by
 from .accounting import omission_table, summarise
+from .agreement import check_agreement
 from .cleaning import clean_periods, without_overlaps
 from .customers import add_meters
 from .degree_days import mean_degrees, yearly_degree_days
-from .fitting import Fits, Fitter
+from .fitting import Fitter
 from .joining import join_meters, list_customers
 from .periods import Omissions, Periods
 from .succession import service_lines
-
-_LAG_DAYS = 30
-_LEAST_MISFIT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +74,7 @@ def fit_meters(inputs: Inputs, export: Export, weather: Weather, progress: Progr
     table["peak_m3h"] = daily_m3 * settings["demand.peak_hour_share"]
 
     left_out = omission_table(export, joined, customers, omissions)
-    summary = {**summarise(table, left_out, export, settings, degrees), "lag_days": _lag_days(fits, fitter)}
+    summary = {**summarise(table, left_out, export, settings, degrees), **check_agreement(fits, fitter)}
     table = table.set_axis(pd.RangeIndex(1, len(table) + 1), axis=0)
     points = GeoDataFrame(
         table[_fields("meter_fits")], geometry=table["shape"].to_numpy(), crs=inputs["pipes"].crs
@@ -102,28 +100,3 @@ def _within_weather(periods: Periods, weather: Weather, below_c: float, omission
         )
         raise InputError(Problem(text))
     return omissions.drop(periods, is_outside, "no_weather")
-
-
-def _lag_days(fits: Fits, fitter: Fitter) -> int:
-    """By how much the bills seem to be dated after the gas was burnt: a month, less a month, or 0.
-
-    All the fitted meters are taken together, each as a share of its own mean.
-    """
-    periods = fits.periods[(fits.fault == "")[fits.periods.meter]]
-    daily = periods.volume_m3 / periods.days
-    means = sum_by(periods.meter, daily, fitter.count) / np.maximum(
-        np.bincount(periods.meter, minlength=fitter.count), 1
-    )
-    frame = pd.DataFrame(
-        {"start": periods.start, "end": periods.end, "share": daily / (means[periods.meter] + 1e-9)}
-    )
-    pooled = frame.groupby(["start", "end"], as_index=False)["share"].mean()
-    start, end, share = (pooled[name].to_numpy() for name in ("start", "end", "share"))
-    lags = (0, _LAG_DAYS, -_LAG_DAYS)
-    degrees = np.array([mean_degrees(fitter.weather, fitter.below_c, start - lag, end - lag) for lag in lags])
-    known = ~np.isnan(degrees).any(axis=0)
-    if known.sum() < 8 or not np.ptp(share[known]) or not np.ptp(degrees[:, known], axis=1).all():
-        return 0
-    unexplained = 1 - np.corrcoef(share[known], degrees[:, known])[0, 1:] ** 2
-    is_lagging = unexplained[0] > max(2 * unexplained.min(), _LEAST_MISFIT)
-    return lags[int(unexplained.argmin())] if is_lagging else 0

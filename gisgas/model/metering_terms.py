@@ -26,7 +26,7 @@ UNMATCHED = {
 LEFT_OUT = {
     "nameless": msg("no name or account"),
     "unreadable": msg("a date or a number cannot be read"),
-    "backwards": msg("the period does not end after it begins"),
+    "backwards": msg("the period has no beginning before its end"),
     "duplicate": msg("a repeated row"),
     "conflict": msg("different figures for one period"),
     "overlap": msg("it overlaps another period"),

@@ -73,6 +73,14 @@ def _doubts(summary: Summary) -> list[Text]:
                 "Check the dates."
             )
         )
+    if summary["better_below_c"] is not None:
+        texts.append(
+            msg(
+                "The bills agree better with heating that runs below {below:g} °C, and the peak depends on "
+                "that. Set demand.heating_below_c to it, and fit again.",
+                below=summary["better_below_c"],
+            )
+        )
     if summary["with_several_meters"]:
         texts.append(
             msg("Customers whose several meters are added: {count}.", count=summary["with_several_meters"])

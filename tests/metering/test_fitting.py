@@ -84,11 +84,22 @@ def spoiled(changes, values=VOLUMES[0]):
         ([(slice(14, 24), 0)], {"stood_empty": 10}),
         ([(slice(10, 13), 0), (13, VOLUMES[0, 10:14].sum())], {}),
         ([(slice(10, 13), 100), (13, VOLUMES[0, 10:14].sum() - 300)], {}),
+        ([(slice(0, 24, 2), 100), (slice(1, 24, 2), VOLUMES[0, ::2] + VOLUMES[0, 1::2] - 100)], {}),
         ([(5, 300), (6, VOLUMES[0, 5:7].sum() - 300)], {}),
         ([(slice(12), VOLUMES[0, :12] / 4)], {"changed": 12}),
         ([(slice(12, 24), VOLUMES[0, 12:] / 2)], {"changed": 12}),
     ],
-    ids=["typos", "empty", "left", "not read", "estimates", "refund", "new boiler", "half shut"],
+    ids=[
+        "typos",
+        "empty",
+        "left",
+        "not read",
+        "estimates",
+        "every other month",
+        "refund",
+        "new boiler",
+        "half shut",
+    ],
 )
 def test_a_fault_in_the_bills_leaves_the_peak_as_it_is(changes, reasons):
     fits = fit(one_house(spoiled(changes)))
@@ -139,9 +150,20 @@ def test_bills_that_cannot_tell_the_peak_leave_the_customer_on_its_norm(volumes,
     assert "stay on their norms" in said(fits)
 
 
+def test_volumes_headed_as_counter_readings_give_no_fit():
+    fits = fit(billing.by_reading(["House 1"], VOLUMES[:1]))
+    assert not fits.ok and left_out(fits) == {"out_of_order": 24}
+
+
 def test_a_house_that_never_takes_gas_has_no_load():
     fits = fit(one_house(np.zeros(24)))
     assert qualities(fits) == ["empty"] and peaks(fits) == [0]
+
+
+def test_a_base_of_degree_days_that_the_bills_do_not_follow_is_noticed():
+    fits = fit(one_house(VOLUMES[0]), DAYS.assign(mean_c=DAYS["mean_c"] - 3))
+    assert fits.summary["better_below_c"] == 12 and "runs below 12 °C" in said(fits)
+    assert fit(one_house(VOLUMES[0])).summary["better_below_c"] is None
 
 
 def test_bills_dated_a_month_late_are_noticed():

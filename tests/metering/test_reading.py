@@ -90,6 +90,9 @@ LAYOUTS = {
         ["Абонент", "Дата показаний", "Показания счётчика", "Дата поверки"],
         lambda h, m: [ru(FIRSTS[m]), COUNTS[h, m], "05.06.2020"],
     ),
+    "counters headed as volumes": by_row(
+        ["name", "date", "meter_m3"], lambda h, m: [ru(FIRSTS[m]), COUNTS[h, m]]
+    ),
     "months across": by_column([f"{UK[m % 12]}.{FIRSTS[m]:%y}" for m in range(24)], VOLUMES),
     "first days across": by_column(map(ru, FIRSTS), VOLUMES),
     "counters across": by_column(map(ru, billing.MONTHS), COUNTS),
@@ -213,6 +216,7 @@ def test_monthly_means_serve_with_a_remark():
             "rows 1 and 732 give different temperatures for 2023-01-01",
         ),
         (DAYS.assign(date=DAYS["date"] - pd.Timedelta(days=3000)), "covers no period"),
+        (DAYS.assign(mean_c=["(5)", *DAYS["mean_c"][1:]]), r"row 1: \(5\) is not an outdoor"),
         (DAYS.rename(columns={"mean_c": "min temp"}), "It should name date, mean_c"),
     ],
 )

@@ -8,17 +8,12 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.errors import BadValue
 from ...model.text import Text, msg
-from .by_row import AT_MONTH_END
+from .by_row import AT_MONTH_END, LONGEST_RISE_DAYS, mostly_rise
 from .customers import Roles
 from .dates import YEAR, Spans, is_dated, is_month_start, month_start, read_spans
 from .grid import Column, Grid
 from .headings import measure_in, unit_factor
 from .values import joined, read_dates, read_numbers, text_of
-
-_RISING = 0.85
-"""Figures that rise in this share of their changes may be counters. Volumes fall as often as they rise."""
-_LONGEST_RISE_DAYS = 240
-"""Volumes too rise from month to month, but only from summer to winter."""
 
 
 def readings_by_column(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[str, Any]:
@@ -79,11 +74,10 @@ def _days(grid: Grid, roles: Roles, headings: list[Any]) -> Spans:
 def _are_counters(grid: Grid, headings: list[Any], values: Floats, days: Spans) -> bool:
     """The figures tell if they can, and otherwise the headings and the titles."""
     changes = np.diff(values[:, np.argsort(days.first)], axis=1)
-    rises, falls = (changes > 0).sum(), (changes < 0).sum()
     said = measure_in(headings[0])
-    if said == "count" or not rises or rises < _RISING * (rises + falls):
+    if said == "count" or not mostly_rise(changes):
         return said == "count"
-    if np.ptp(days.first) > _LONGEST_RISE_DAYS:
+    if np.ptp(days.first) > LONGEST_RISE_DAYS:
         return True
     if said := said or measure_in(" ".join(grid.titles)):
         return said == "count"

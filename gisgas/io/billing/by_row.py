@@ -14,6 +14,9 @@ from .grid import Grid
 from .headings import unit_factor
 from .values import joined, read_dates, read_numbers, require_readable, says_estimated, text_of, with_year
 
+LONGEST_RISE_DAYS = 240
+"""Volumes too rise from month to month, but only from summer to winter."""
+_RISING_SHARE = 0.85
 AT_MONTH_END = msg("A counter reading that is dated by a month alone is taken at the month's end.")
 
 
@@ -29,6 +32,9 @@ def readings_by_row(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[str, 
         remarks.append(msg("The figures are in thousands of m³."))
 
     is_count = measure == "count" and not has_before
+    if measure == "volume" and not ("start" in roles and "end" in roles) and _only_rise(grid, roles, value):
+        remarks.append(msg("The figures only rise, so they are read as counter readings."))
+        is_count = True
     start, end = _count_days(grid, roles, remarks) if is_count else _periods(grid, roles, remarks)
     found = {"start": start, "end": end, "value": value * factor, "is_estimated": _is_estimated(grid, roles)}
     if has_before:
@@ -61,6 +67,20 @@ def _dates(grid: Grid, roles: Roles, *wanted: str) -> list[Spans]:
     for position, span in zip(positions, spans, strict=True):
         require_readable(grid, position, ~np.isnan(span.first))
     return spans
+
+
+def _only_rise(grid: Grid, roles: Roles, value: Floats) -> bool:
+    """Whether figures headed as volumes are counters, as those under `meter_m3` may be."""
+    day, whose = _count_days(grid, roles, [])[0], _whose(grid, roles)
+    order = np.lexsort((day, whose))
+    order = order[~np.isnan(day + value)[order]]
+    changes = np.diff(value[order])[(np.diff(whose[order]) == 0) & (np.diff(day[order]) > 0)]
+    return mostly_rise(changes) and len(changes) > 7 and bool(np.ptp(day[order]) > LONGEST_RISE_DAYS)
+
+
+def mostly_rise(changes: Floats) -> bool:
+    """Whether figures that change so may be counters. Volumes fall about as often as they rise."""
+    return bool((changes > 0).sum() > _RISING_SHARE * ((changes > 0) | (changes < 0)).sum())
 
 
 def _count_days(grid: Grid, roles: Roles, remarks: list[Text]) -> tuple[Floats, Floats]:
@@ -115,7 +135,7 @@ def _periods_of_dates(whose: Floats, day: Floats, role: str, remarks: list[Text]
     remarks.append(msg("Each volume is taken as used since the customer's date before."))
     dated = np.unique(whose * 1e5 + day)
     earlier = dated[np.maximum(np.searchsorted(dated, whose * 1e5 + day) - 1, 0)] - whose * 1e5
-    return np.where((earlier > -1e4) & (earlier < day), earlier, np.nan), day
+    return np.where((earlier > -1e4) & (earlier < day), earlier, day), day
 
 
 def _is_estimated(grid: Grid, roles: Roles) -> Bools:

@@ -128,4 +128,7 @@ def says_estimated(cell: Any, *, is_flag: bool) -> bool:
     """Whether a status, or a yes in a column headed "estimated", marks a reading that nobody took."""
     word = plain(text_of(cell))
     is_yes = is_flag and word in ("1", "true", "yes", "y", "x", "+", "*", "да", "так", "истина")
-    return is_yes or re.search(r"^[eр]$|^est|расч[её]т|розрах|норм|средн|середн|оцен|оцін", word) is not None
+    return (
+        is_yes
+        or re.search(r"^[eр]$|^est|расч[её]т|розрах|норм(?!ал)|средн|середн|оцен|оцін", word) is not None
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 from ...model.arrays import Floats
 from ...model.billing import Weather, iso_dates
 from ...model.errors import BadValue
+from ...model.numerals import shown
 from ...model.progress import silent
 from ...model.text import Text, msg
 from .dates import month_start
@@ -81,22 +82,34 @@ def _rows(grid: Grid) -> pd.DataFrame:
         dates = with_year(dates, grid.columns[roles.index("year")])
     [span], [mean_c] = read_dates([dates]), read_numbers(grid, [roles.index(figure)])
     require_readable(grid, dated[0], ~np.isnan(span.first))
-    require_readable(grid, roles.index(figure), ~np.isnan(mean_c))
+    _require_numbers(grid, roles.index(figure), mean_c)
     written = joined(*(grid.columns[position] for position in dated)).each(str)
     return pd.DataFrame({"row": grid.rows, "first": span.first, "written": written, "mean_c": mean_c})
+
+
+def _require_numbers(grid: Grid, position: int, mean_c: Floats) -> None:
+    """Refuse a temperature that cannot be read. Those may be all the frosts, written as (5) or 5-."""
+    column = grid.columns[position]
+    if (is_unread := column.is_filled & np.isnan(mean_c)).any():
+        row = int(is_unread.argmax())
+        raise _no_temperature(int(grid.rows[row]), shown(column.cells[column.codes[row]]))
+
+
+def _no_temperature(row: int, value: float | str) -> BadValue:
+    return BadValue(
+        msg(
+            "row {row}: {value} is not an outdoor temperature in °C. Correct it, or clear the cell.",
+            row=row,
+            value=value,
+        )
+    )
 
 
 def _check(rows: pd.DataFrame) -> None:
     """Refuse a temperature that the air never has, and two for one time."""
     impossible = rows[(rows["mean_c"] < _COLDEST_C) | (rows["mean_c"] > _HOTTEST_C)]
     if len(impossible):
-        raise BadValue(
-            msg(
-                "row {row}: {value} is not an outdoor temperature in °C. Correct it, or clear the cell.",
-                row=int(impossible["row"].iloc[0]),
-                value=float(impossible["mean_c"].iloc[0]),
-            )
-        )
+        raise _no_temperature(int(impossible["row"].iloc[0]), float(impossible["mean_c"].iloc[0]))
     earliest = rows.groupby(["first", "written"])[["row", "mean_c"]].transform("first")
     differing = rows.index[(rows["mean_c"] - earliest["mean_c"]).abs() > _SAME_C]
     if len(differing):
