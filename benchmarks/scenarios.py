@@ -48,12 +48,10 @@ def city_with_scenarios() -> gisgas.Project:
 def _speed(folder: Path) -> None:
     project = city_with_scenarios()
     source, target = save(project, folder / "city.gpkg"), folder / "scenarios.gpkg"
-    project.tables["gisgas_scenarios"].to_csv(folder / "scenarios.csv", index=False)
     trials = []
     for _ in range(3):
         shutil.copy(source, target)
-        words = ["scenarios", str(target), "--add", str(folder / "scenarios.csv")]
-        trials.append(process("-m", "gisgas", *words))
+        trials.append(process("-m", "gisgas", "scenarios", str(target)))
     in_memory = [best_of(partial(work, project), 3) for work in (gisgas.scenarios, gisgas.calculate)]
     print("| Twenty scenarios and the coldest day | s | One run, s | In runs |\n|---|---|---|---|")
     for name, (ours, one) in {"Command": (min(trials)[0], run(source)[0]), "In memory": in_memory}.items():

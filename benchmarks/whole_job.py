@@ -17,7 +17,6 @@ import gisgas
 from gisgas import Project
 from gisgas.io.project_file import create_project
 from gisgas.io.samples import sample_path
-from gisgas.model.registry import INPUT_LAYERS
 
 from .networks import BLOCK_M, Grid, city, mesh
 from .projects import ORIGIN, as_project, layer
@@ -52,8 +51,7 @@ def run(source: Path, *options: str, repeats: int = 3) -> tuple[float, float]:
 
 
 def save(project: Project, path: Path) -> Path:
-    frames = {name: frame for name in INPUT_LAYERS if (frame := getattr(project, name)) is not None}
-    create_project(path, frames, project.settings)
+    create_project(path, project.frames(), project.settings)
     return path
 
 

@@ -18,7 +18,6 @@ from ..model.answer import Answer
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress, silent
 from ..model.project import Project
-from ..model.registry import INPUT_LAYERS
 from ..model.results import Results
 from ..model.text import msg
 from ..output.planning import describe_acceptance, describe_one_stage, describe_proposals
@@ -47,9 +46,8 @@ class Plan:
         if self.project is None:
             write_study(path, layers=self.layers, lang=lang, progress=progress)
             return
-        frames = {name: frame for name in INPUT_LAYERS if (frame := getattr(self.project, name)) is not None}
         progress(0.0, msg("Writing the new project"))
-        create_project(path, frames, self.project.settings, lang=lang)
+        create_project(path, self.project.frames(), self.project.settings, lang=lang)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,7 @@ from pyproj import CRS
 from ..model.errors import InputError, Problem, check_language
 from ..model.import_warnings import LastingWarning
 from ..model.own_fields import OWN_FIELDS, later_fields, own_field_problems, own_fields
-from ..model.registry import INPUT_LAYERS
+from ..model.registry import INPUT_LAYERS, PROJECT_TABLES
 from ..model.schema import FORMAT_VERSION, Layer
 from ..model.settings import resolve_settings
 from ..model.text import msg
@@ -81,7 +81,10 @@ def fill_project(
     settings: Mapping[str, Any],
     crs: CRS | None = None,
 ) -> dict[str, GeoDataFrame]:
-    """Write the input layers and the settings into an empty file. Returns the layers."""
+    """Write the input layers, the project's own tables and the settings into an empty file.
+
+    Returns the layers and the tables.
+    """
     crs = crs or next((frame.crs for frame in frames.values()), None)
     layers = {}
     for name, layer in INPUT_LAYERS.items():
@@ -96,6 +99,9 @@ def fill_project(
         if frame[field].notna().any()
     ]
     put_settings(db, {**canonical(settings), OWN_FIELDS: ", ".join(own)})
+    for name in (name for name in PROJECT_TABLES if name in frames):
+        layers[name] = frames[name]
+        create_table(db, name, layer_rows(db, PROJECT_TABLES[name], frames[name]))
     return layers
 
 

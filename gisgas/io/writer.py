@@ -36,7 +36,7 @@ from .gpkg.writing import (
 )
 from .migration import upgrade
 from .project_file import fill_project, new_file, writable_table
-from .project_tables import put_scenario, put_table
+from .project_tables import put_scenario
 from .reader import (
     folder_of,
     own_settings,
@@ -162,10 +162,9 @@ def other_inputs(path: PathLike) -> InputError:
 def _put_inputs(db: sqlite3.Connection, path: PathLike, results: Results) -> str:
     """Fill a new file with the validated inputs, and return the fingerprint that they have there."""
     frames = {name: frame for name, frame in _input_layers(results).items() if len(frame)}
+    frames |= {name: table for name, table in results.tables.items() if name in PROJECT_TABLES}
     given = {key: value for key, value in results.settings.items() if value != SETTINGS[key].default}
     fill_project(db, frames, with_relative_paths(given, folder_of(path)))
-    for name in PROJECT_TABLES.keys() & results.tables.keys():
-        put_table(db, name, results.tables[name])
     if results.scenario:  # its changes are in the layers already
         put_scenario(db, results.scenario, pd.DataFrame())
     return fingerprint(_file_inputs(db, path, results))

@@ -19,6 +19,7 @@ from ..model.findings import Findings
 from ..model.progress import Progress
 from ..model.project import Project
 from ..model.registry import INPUT_LAYERS
+from ..model.schema import SCENARIOS_TABLE
 from ..model.terms import LOW, MEDIUM, TIER_NAMES, TIER_TOP_KPA
 from ..model.text import msg
 from ..network.graphs import marked, max_by
@@ -62,7 +63,10 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
         "sizing.scenarios": None,
     }
     frames: dict[str, Any] = {name: layers[name] if len(layers[name]) else None for name in INPUT_LAYERS}
-    derived = replace(project, settings={k: v for k, v in settings.items() if v is not None}, **frames)
+    settings = {key: value for key, value in settings.items() if value is not None}
+    # Scenarios name stations and quarters that the scheme no longer has.
+    tables = {key: table for key, table in project.tables.items() if key != SCENARIOS_TABLE}
+    derived = replace(project, settings=settings, tables=tables, scenario="", base=None, **frames)
     houses = int((regulators["demand_m3h"] <= inputs.settings["plan.house_m3h"]).sum())
     summary = {
         "scheme": "one-stage",

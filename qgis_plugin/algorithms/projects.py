@@ -1,5 +1,6 @@
 """Making a project: an empty one, or the sample."""
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingParameterCrs
@@ -13,7 +14,7 @@ from ..events import Outcome
 from ..language import language, tr
 from .base import Algorithm, Work
 from .calculation import count_outputs, layer_outputs, run_file
-from .given import Given, load_parameter, output_parameter, settings_parameters
+from .given import Given, flag_parameter, load_parameter, output_parameter, settings_parameters
 
 
 class New(Algorithm):
@@ -47,8 +48,25 @@ class Demo(Algorithm):
     )
 
     def declare(self) -> list[Any]:
-        return [load_parameter(), output_parameter(msg("Project")), *layer_outputs(), *count_outputs()]
+        service = flag_parameter("SERVICE", msg("With made-up scenarios, meter readings and gauges"))
+        return [
+            service,
+            load_parameter(),
+            output_parameter(msg("Project")),
+            *layer_outputs(),
+            *count_outputs(),
+        ]
 
     def plan(self, given: Given) -> Work:
         target, load = given.saved(given.output()), given.flag("LOAD")
-        return lambda progress: run_file(sample_path(), target, {}, progress, load=load)
+        if not given.flag("SERVICE"):
+            return lambda progress: run_file(sample_path(), target, {}, progress, load=load)
+
+        def in_service(progress: Progress) -> Outcome:
+            from gisgas.api.example import write_example
+
+            example = write_example(target, lang=language())
+            outcome = run_file(target, target, {}, progress, load=load)
+            return replace(outcome, answer=[*outcome.answer, *example.answer])
+
+        return in_service

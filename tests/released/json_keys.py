@@ -27,6 +27,11 @@ COMMANDS = {
     "sheets": "sheets town.gpkg -o sheets --scale 30000 --set sheets.details=false",
     "export": "export town.gpkg -o plan.dxf --scale 30000",
     "report": "report town.gpkg -o note.xlsx",
+    "demo in service": "demo . --service",
+    "scenarios": "scenarios chunsky_in_service.gpkg",
+    "meters": "meters chunsky_in_service.gpkg made_up_readings.csv --weather made_up_weather.csv",
+    "calibrate": "calibrate chunsky_in_service.gpkg --suggest 2",
+    "leak": "leak chunsky_in_service.gpkg --at 541480,6214200 --hole-mm 20 --minutes 45",
 }
 
 

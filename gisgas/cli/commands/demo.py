@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...model.text import msg
+from ...model.text import Text, msg
+from ..console import print_answer
 from ..options import add_resize_argument, add_settings_arguments
 from . import run as run_command
 
@@ -14,10 +15,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help=str(msg("the folder for the copy")))
     add_settings_arguments(parser)
     add_resize_argument(parser)
+    about = msg("add made-up scenarios, meter readings and gauges")
+    parser.add_argument("--service", action="store_true", help=str(about))
 
 
 def run(args: argparse.Namespace) -> int:
     from ...io.samples import sample_path
 
+    if args.service:
+        return _run_example(args)
     sample = sample_path()
     return run_command.run(argparse.Namespace(**vars(args), file=sample, output=args.folder / sample.name))
+
+
+def _run_example(args: argparse.Namespace) -> int:
+    from ...api.example import write_example
+
+    example = write_example(args.folder / "chunsky_in_service.gpkg", lang=args.lang)
+    code = run_command.run(argparse.Namespace(**vars(args), file=example.project, output=None))
+    if not args.json:
+        print_answer([Text(""), *example.answer], args.lang)
+    return code

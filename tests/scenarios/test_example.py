@@ -1,0 +1,30 @@
+"""The made-up example of a network in service, with its commands chained as its answer proposes them."""
+
+import shlex
+import zipfile
+
+import gisgas
+from gisgas.cli.main import main
+from tests.io.projects import sql
+
+
+def test_the_commands_that_it_proposes_find_what_was_planted_and_reach_the_note(tmp_path, capsys):
+    assert main(["demo", str(tmp_path), "--service"]) == 0
+    printed = capsys.readouterr().out
+    assert "are made up" in printed
+    lines = [line for line in printed.splitlines() if line.startswith("  gisgas ")]
+    commands = [[word.strip('"') for word in shlex.split(line, posix=False)[1:]] for line in lines]
+    assert [main(command) for command in commands] == [1, 0, 0, 0]
+
+    path = tmp_path / "chunsky_in_service.gpkg"
+    assert sql(path, "SELECT name, cause FROM suspects WHERE rank = 1") == [("V20", "valve_shut")]
+    assert sql(path, "SELECT count(base_m3_day) FROM gisgas_meters") == [(40,)]
+    results = gisgas.read_results(path)
+    assert results.studies.keys() == {"scenarios", "calibration", "leak"}
+    gisgas.write_report(results, tmp_path / "note.docx")
+    with zipfile.ZipFile(tmp_path / "note.docx") as note:
+        text = note.read("word/document.xml").decode()
+    assert all(words in text for words in ("record frost", "V20 is probably shut", "A hole of 20 mm"))
+
+    assert main(["demo", str(tmp_path), "--service"]) == 2
+    assert sql(path, "SELECT count(*) FROM gisgas_meters") == [(40,)]
