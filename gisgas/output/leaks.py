@@ -15,6 +15,8 @@ VOLUMES = {
 UNSETTLED = msg("The calculation did not settle. Do not use these figures.")
 _AWAY_M = 1.0
 _NO_FLOW_M3H = 0.005
+_NEAR_FEED = 0.2
+"""With more than this share of its pressure left at a break, the open end and not the pipes sets the flow."""
 _DRAINED = 0.9
 """Below this share of its pressure, the network has given up a noticeable part of the gas that it held."""
 _GAP = Text("")
@@ -79,6 +81,9 @@ def describe_bounds(summary: Summary) -> list[Text]:
             "valves and the capacity of their regulators are not counted. At a lighter load it may be higher."
         )
     ]
+    is_near_feed = summary["after_kpa"] > _NEAR_FEED * summary["before_kpa"]
+    if summary["is_break"] and is_near_feed and summary["constants"]["discharge"] < 1:
+        bounds.append(msg("So near its feed, a cleanly cut end may pass more: see leak.discharge=1."))
     if summary["is_break"] or summary["after_kpa"] < _DRAINED * summary["before_kpa"]:
         text = msg(
             "The flow is steady. Gas that pipes outside the isolated section give up while their pressure "

@@ -12,7 +12,7 @@ from gisgas.model.answer import answer_lines
 from gisgas.operations.leak_case import Intact
 from gisgas.operations.leak_site import find_site
 from gisgas.workflow.calculate import run_calculation
-from tests.drawing import at, consumer, pipe, point, project, quarter, station
+from tests.drawing import at, consumer, layer, pipe, point, project, quarter, station
 from tests.operations.towns import chunsky, random_town, with_load
 
 BORE_MM, AIR_KPA = 100.0, 101.325
@@ -224,9 +224,15 @@ def test_a_quarter_beyond_a_break_has_no_pressure():
 def test_a_pipe_with_no_gas_loses_none_and_a_closed_valve_leaks_on_its_live_side():
     dry = asked(valved(closed=True), 400)
     assert (dry["has_gas"], dry["flow_m3h"], dry["total_m3"]) == (False, 0, 0)
-    backwards = replace(valved(closed=True), pipes=valved().pipes.set_geometry(valved().pipes.reverse()))
+    backwards = replace(valved(closed=True), pipes=layer([main((1000, 0), (0, 0))]))
     for town in (valved(closed=True), backwards):
         assert asked(town, 200)["flow_m3h"] == pytest.approx(by_hand(3, 200, BORE_MM), rel=0.002)
+
+
+def test_a_break_beside_a_station_owns_that_a_clean_end_passes_more():
+    for x, is_said in ((2, True), (900, False)):
+        said = answer_lines(leak(line(3), (x, 0), minutes=1).answer, "en")
+        assert any("leak.discharge=1" in text for text in said) == is_said
 
 
 def test_a_hole_wider_than_the_bore_is_a_break():

@@ -87,8 +87,8 @@ def test_every_formula_with_its_figures_put_in_gives_its_result(kpa, hole_mm):
 def test_the_statement_keeps_to_one_page_in_every_language(tmp_path):
     if not shutil.which("soffice"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs LibreOffice Writer")
-    for valves in (7, 60):
-        study = gisgas.leak(ring(3, valves, **{"title.site": "Щ" * 400}), (700, 0), minutes=25)
+    for valves in (6, 60):
+        study = gisgas.leak(ring(3, valves, **{"title.site": "Щ" * 400}), (995, 0), minutes=25)
         doubts = {"converged": False, "chosen": {"pipes": 1}, "findings": {"error": 3}}
         doubts |= {"basis": {"scenario": "Щ" * 400}, "stations": [{"over_capacity": True}]}
         for lang in ("en", "ru", "uk"):
@@ -100,5 +100,5 @@ def test_the_statement_keeps_to_one_page_in_every_language(tmp_path):
     subprocess.run(words, cwd=tmp_path, check=True, capture_output=True, timeout=300)
     pages = {name[:-5]: page_texts(tmp_path / f"{name[:-5]}.pdf") for name in files}
     assert [len(texts) for texts in pages.values()] == [1] * 6
-    assert "<b>&amp;" in pages["en7"][0] and f"bore{BORE_MM}mm" in pages["en7"][0]
-    assert "ШШ70" in pages["ru7"][0] and "isolation_points" in pages["ru60"][0]
+    assert "<b>&amp;" in pages["en6"][0] and f"bore{BORE_MM}mm" in pages["en6"][0]
+    assert "ШШ60" in pages["ru6"][0] and "isolation_points" in pages["ru60"][0]

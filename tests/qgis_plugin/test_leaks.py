@@ -24,7 +24,8 @@ def test_a_break_is_drawn_with_all_whom_it_reaches_and_gets_its_statement(town, 
     with ZipFile(outputs["STATEMENT"]) as statement:
         assert "A full break" in statement.read("word/document.xml").decode()
     extent = opened(town, "pipes").extent().buffered(500)
-    assert drawn(map_of([opened(town, "leak")], extent))[1] == {f"{outputs['FLOW_M3H']:.1f} m³/h"}
+    star = opened(town, "leak")
+    assert drawn(map_of([star], extent))[1] == {f"{outputs['FLOW_M3H']:.1f} m³/h"}
     for name in ("leak_points", "leak_pipes", "leak_quarters"):
         counts = classes(opened(town, name))
         assert counts["below the required pressure"] and None not in counts

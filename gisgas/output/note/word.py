@@ -173,6 +173,8 @@ def _page(is_framed: bool) -> str:
         for pages, number in (("first", 1), ("default", 2))
     )
     margins = {"top": 15, "right": 10, "bottom": 25, "left": 25, "header": 5, "footer": 4.7, "gutter": 0}
+    if not is_framed:
+        margins["bottom"] = margins["top"]
     sides = " ".join(f'w:{side}="{w.twips(mm)}"' for side, mm in margins.items())
     return f'<w:sectPr>{references}<w:pgSz w:w="11906" w:h="16838"/><w:pgMar {sides}/><w:titlePg/></w:sectPr>'
 
