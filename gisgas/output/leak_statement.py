@@ -13,7 +13,7 @@ from .note.document import Block, Column, Headline, Note, Section, Table, formul
 from .operations import Summary
 
 _NAME_LETTERS = 60
-_LIST_LETTERS = 220
+_LIST_LETTERS = 225
 """What the names of the valves and stations may take. These two limits keep the statement to a page."""
 
 
