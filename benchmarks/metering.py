@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -60,13 +59,12 @@ def _write_city(folder: Path) -> None:
 
 
 def _measured(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a Python process."""
-    started = time.perf_counter()
+    """The processor seconds and the peak megabytes of a Python process."""
     process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{arguments} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def _speed(folder: Path) -> None:

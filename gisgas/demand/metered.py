@@ -128,8 +128,11 @@ def with_metered_houses(
 
 
 def _reduced(term: Term, share: Floats) -> Term:
-    annual_m3 = np.where(share > 0, term.annual_m3 * share, 0.0)
-    return replace(term, peak_m3h=term.peak_m3h * share, annual_m3=annual_m3, quantity=term.quantity * share)
+    """The term with this share of each row's figures, and without the rows that have none left."""
+    kept = share > 0
+    by_row = {name: values[kept] for name, values in vars(term).items() if np.ndim(values)}
+    amounts = ("peak_m3h", "annual_m3", "quantity")
+    return replace(term, **by_row | {name: (getattr(term, name) * share)[kept] for name in amounts})
 
 
 def _added_up(term: Term, quarter: Ints) -> Term:

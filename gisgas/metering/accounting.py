@@ -67,7 +67,7 @@ def summarise(
     fitted = table[table["quality"].isin(FITTED)]
     share = settings["demand.peak_hour_share"]
     by_reason = _counted(left_out, "reason")
-    has_few_meters = (fitted["meters"] > 1) & (fitted["meters"] < _FEW_METERS * fitted["flats"])
+    has_few_meters = fitted["meters"] < _FEW_METERS * fitted["flats"]
     return {
         "readings": len(export.readings),
         "meters": len(export.meters),
@@ -98,13 +98,13 @@ def _in_order(counts: Json, keys: Json) -> Json:
 
 def _examples(rows: pd.DataFrame) -> Json:
     """How many rows there are, and the first few, each with what tells where to find it."""
-    shown = rows.head(EXAMPLES).reindex(columns=["name", "account", "layer", "feature", "sheet", "row"])
+    shown = rows.head(100 * EXAMPLES).reindex(columns=["name", "account", "layer", "feature", "sheet", "row"])
     examples = [
         {
             key: value if isinstance(value, str) else int(value)
             for key, value in row.items()
             if pd.notna(value) and value != ""
         }
-        for row in shown.to_dict("records")
+        for row in shown.drop_duplicates().head(EXAMPLES).to_dict("records")
     ]
     return {"count": len(rows), "examples": examples}

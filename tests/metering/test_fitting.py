@@ -226,6 +226,11 @@ def test_names_and_accounts_join_as_a_clerk_would_and_doubt_is_reported():
     assert fits.summary["no_readings"]["count"] == 4 + len(STREET.consumers)
 
 
+def test_a_block_of_flats_with_few_meters_is_pointed_out():
+    town = replace(STREET, consumers=None, addresses=layer([point(0, 0, name="House 1", flats=40)]))
+    assert 'fewer meters than flats: 1, such as "House 1"' in said(fit(one_house(VOLUMES[0]), project=town))
+
+
 def test_a_project_with_no_design_temperature_is_refused():
     with pytest.raises(InputError, match=r"climate\.heating_design_c: a metered peak needs"):
         fit(one_house(VOLUMES[0]), project=replace(STREET, settings={}))

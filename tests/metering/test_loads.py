@@ -1,8 +1,10 @@
 """What a run makes of the fits. Each has 1 m³ a day and 1 a degree-day, so 0.06 + 2.4 m³/h at −25 °C."""
 
 import json
+import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from docx import Document
@@ -11,7 +13,7 @@ import gisgas
 from benchmarks import billing
 from gisgas import InputError
 from gisgas.cli.main import main
-from tests.drawing import at, codes, consumer, pipe, point, project, quarter, station
+from tests.drawing import CHUNSKY, ROOT, at, codes, consumer, pipe, point, project, quarter, station
 from tests.metering.bills import DAYS, PEAKS, STREET, TRUTH, VOLUMES
 
 BASE, HEATING = 0.06, 2.4
@@ -175,3 +177,17 @@ def test_from_the_export_to_the_note(tmp_path, capsys):
     assert main(["meters", file, bills, "--weather", weather]) == 0
     with pytest.raises(InputError, match="Calculate"):
         gisgas.read_results(file)
+
+
+def test_the_example_of_the_manual(tmp_path):
+    """A plain line through the six sound months, by numpy."""
+    page = (ROOT / "docs" / "meters.md").read_text(encoding="utf-8")
+    files = [tmp_path / "bills.csv", tmp_path / "weather.csv"]
+    for path, text in zip(files, re.findall(r"```csv\n(.*?)```", page, re.S), strict=True):
+        path.write_text(text, encoding="utf-8")
+    summary = gisgas.meters(gisgas.read_project(CHUNSKY), *files).summary
+    daily = 1000 * np.array([2790, 2420, 2280, 1490, 410, 300]) / [31, 29, 31, 30, 30, 31] / billing.TO_BILLED
+    by_hand = 0.06 * np.polyval(np.polyfit([34, 32, 26, 18, 2, 0], daily, 1), 15 + 39)
+    assert summary["peak_m3h"] == pytest.approx(by_hand, rel=0.01)
+    assert f"a peak of {summary['peak_m3h']:.0f} m³/h" in page
+    assert list(summary["left_out"]) == ["outlier"] and list(summary["unmatched"]) == ["unknown"]
