@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import networkx
 import numpy as np
 import pandas as pd
 import shapely
@@ -23,8 +24,14 @@ from .projects import as_project, layer
 from .timing import best_of
 
 TRIALS, GAUGES, VALVES, NOISE_KPA = 40, 20, 40, 0.005
-MATTERS_KPA = 0.2
-"""A shut valve matters if it takes this much from some node: a sixth of the allowed loss."""
+LOSSES_KPA = np.array([0.3, 0.1])
+HARMS = (
+    "cuts off a gauge",
+    "cuts off nodes with no gauge",
+    "takes 300 Pa or more from a node",
+    "takes 100 to 300 Pa",
+    "takes less",
+)
 _CHUNSKY = Path(__file__).parents[1] / "sample_gpkg" / "chunsky.gpkg"
 
 
@@ -51,9 +58,16 @@ def kotka() -> Project:
 
 
 def with_valves(town: Project) -> Project:
-    """Made-up valves, in the middle of low-pressure pipes drawn by lot."""
-    segments = gisgas.calculate(town)["segments"].query("tier == 'low' and length_m > 30")
-    places = segments.sample(VALVES, random_state=1).geometry.interpolate(0.5, normalized=True)
+    """Made-up valves, in the middle of low-pressure pipes drawn by lot: three quarters of them on rings."""
+    segments = gisgas.calculate(town)["segments"].query("tier == 'low'")
+    ends = list(zip(segments["from_node"], segments["to_node"], strict=True))
+    bridges = set(map(frozenset, networkx.bridges(networkx.MultiGraph(ends))))
+    on_ring, is_long = np.array([frozenset(pair) not in bridges for pair in ends]), segments["length_m"] > 30
+    drawn = [
+        segments[is_long & on_ring].sample(VALVES * 3 // 4, random_state=1),
+        segments[is_long & ~on_ring].sample(VALVES // 4, random_state=1),
+    ]
+    places = pd.concat(drawn).geometry.interpolate(0.5, normalized=True)
     shapes = [*([] if town.valves is None else town.valves.geometry), *places]
     names = [f"V{number}" for number in range(1, len(shapes) + 1)]
     return replace(town, valves=layer(shapes, town.pipes.crs, name=names, closed=False), origin=None)
@@ -76,17 +90,17 @@ def shut(town: Project, valve: int) -> Project:
 
 
 def pressures(town: Project, places: Any) -> np.ndarray:
-    """The pressure of the node of its own tier that is nearest to each place; zero where there is no gas."""
+    """The pressure of the node of its own tier that is nearest to each place; NaN where there is no gas."""
     nodes, found = gisgas.calculate(town)["nodes"], np.zeros(len(places))
     for tier, own in nodes.groupby("tier"):
         rows = (places["tier"] == tier).to_numpy()
         nearest = shapely.STRtree(np.asarray(own.geometry)).nearest(np.asarray(places.geometry)[rows])
-        found[rows] = own["pressure_kpa"].fillna(0).to_numpy()[nearest]
+        found[rows] = own["pressure_kpa"].to_numpy()[nearest]
     return found
 
 
 def with_gauges(town: Project, places: Any, true_kpa: np.ndarray, random: np.random.Generator) -> Project:
-    read_kpa = np.maximum(true_kpa + random.normal(0, NOISE_KPA, len(places)), 0)
+    read_kpa = np.maximum(np.nan_to_num(true_kpa) + random.normal(0, NOISE_KPA, len(places)), 0)
     fields = {"tier": places["tier"].to_numpy(), "pressure_kpa": read_kpa, "error": NOISE_KPA}
     return replace(town, gauges=layer(np.asarray(places.geometry), town.pipes.crs, **fields))
 
@@ -107,7 +121,7 @@ class Trials:
         found = calibrate(with_gauges(self.town, places, at_gauges, random))
         fitted_kpa = pressures(found.project.in_scenario("calibrated"), ungauged)
         before, after = (
-            1000 * float(np.sqrt(np.mean((kpa - true_kpa) ** 2)))
+            1000 * float(np.sqrt(np.nanmean((kpa - true_kpa) ** 2)))
             for kpa in (ungauged["pressure_kpa"].to_numpy(), fitted_kpa)
         )
         return Outcome(before, after, [(row["layer"], row["feature"]) for row in found.summary["suspects"]])
@@ -120,12 +134,15 @@ class Trials:
             )
             yield self.run(wrong_loads(self.town, random), places, random)
 
-    def harms_kpa(self) -> pd.Series:
-        """By valve, the most that shutting it takes from a node; NaN where it cuts some off."""
-        harms, before = {}, self.nodes["pressure_kpa"].to_numpy()
+    def harms(self) -> pd.Series:
+        """By valve, what shutting it does, as one of `HARMS`."""
+        places = pd.concat([self.suggested[["tier", "geometry"]], self.nodes[["tier", "geometry"]]])
+        harms, before = {}, pressures(self.town, places)
         for valve in self.town.valves.index:
-            after = pressures(shut(self.town, valve), self.nodes)
-            harms[valve] = (before - after).max() if after.all() else np.nan
+            lost_kpa = before - pressures(shut(self.town, valve), places)
+            is_dry = np.isnan(lost_kpa)
+            tests = [is_dry[: len(self.suggested)].any(), is_dry.any(), *(lost_kpa.max() >= LOSSES_KPA), True]
+            harms[valve] = HARMS[tests.index(True)]
         return pd.Series(harms)
 
     def finds(self, valves: Any, count: int) -> int:
@@ -149,13 +166,9 @@ def _rates(name: str, town: Project) -> None:
             f"cut by {1 - after / before:.0%}; no suspect in {quiet} of {TRIALS} |",
             flush=True,
         )
-    harms = trials.harms_kpa()
-    for title, valves in (
-        ("takes 200 Pa or more", harms.index[harms >= MATTERS_KPA]),
-        ("takes 50 to 200 Pa", harms.index[(harms >= 0.05) & (harms < MATTERS_KPA)]),
-        ("leaves nodes with no pressure", harms.index[harms.isna()]),
-    ):
-        if len(valves):
+    harms = trials.harms()
+    for title in HARMS[:-1]:
+        if len(valves := harms.index[harms == title]):
             print(
                 f"| {name} | a shut valve that {title} ({len(valves)} such) "
                 f"| among the first three in {trials.finds(valves, TRIALS)} of {TRIALS} |",

@@ -12,7 +12,7 @@ SHUT, OPEN, BORE, SET_POINT, GAUGE = "valve_shut", "valve_open", "bore", "set_po
 LAYER = {SHUT: "valves", OPEN: "valves", BORE: "pipes", SET_POINT: "stations", GAUGE: "gauges"}
 SPREAD = {SHUT: 0.0, OPEN: 0.0, BORE: 0.7, SET_POINT: 0.1, GAUGE: 0.2}
 """The prior standard deviation of each kind's amount. A valve has none."""
-ODDS = {SHUT: 0.08, OPEN: 0.03, BORE: 0.03, SET_POINT: 0.05, GAUGE: 0.05}
+ODDS = {SHUT: 0.2, OPEN: 0.03, BORE: 0.03, SET_POINT: 0.05, GAUGE: 0.05}
 """The prior odds of one fault of each kind against none. Its candidates share them equally."""
 _BORES_MM = (3.0, 2000.0)
 _WIDEST_SET_POINT = np.log(3.0)

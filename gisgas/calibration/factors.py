@@ -60,7 +60,8 @@ class Factors:
             [_middles(inputs, layer, rows) for layer, rows in self.rows.items()]
         )
         """A point for each factor on a load."""
-        self.root = self._root(cases[0])
+        self.root, self.local_count = self._root(cases[0])
+        """The first so many unknowns are local: those of areas and of single loads."""
 
     def logs(self, unknowns: Floats) -> Floats:
         return np.clip(self.root @ unknowns, -_WIDEST, _WIDEST)
@@ -111,7 +112,7 @@ class Factors:
                     of_kinds[:, column] += of_m3h[layer] @ by_kind[kind]
         return np.asarray((self.root.T @ np.hstack([*of_loads, of_kinds, of_materials]).T).T)
 
-    def _root(self, prepared: Prepared) -> sparse.csr_matrix:
+    def _root(self, prepared: Prepared) -> tuple[sparse.csr_matrix, int]:
         inputs, network = prepared.inputs, prepared.case.network
         of_pipes = np.full(len(inputs["pipes"]), -1)
         of_pipes[network.pipe] = network.supply_zone[network.start]
@@ -122,7 +123,8 @@ class Factors:
             np.log1p(inputs.settings[f"calibration.{of}_error_pct"] / 100) for of in ("load", "loss")
         )
         others = np.repeat([_KIND_SHARE * load, loss], [len(self.kinds), len(self.materials)])
-        return sparse.block_diag([load * load_root(xy, zone), sparse.csr_matrix(np.diag(others))], "csr")
+        of_loads, local_count = load_root(xy, zone)
+        return sparse.block_diag([load * of_loads, sparse.csr_matrix(np.diag(others))], "csr"), local_count
 
 
 def stated_materials(inputs: Inputs) -> Objects:

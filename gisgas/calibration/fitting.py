@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import chdtrc, logsumexp
 
 from ..hydraulics.case import Sizes
 from ..model.arrays import Bools, Floats
@@ -21,14 +21,16 @@ from .gauges import Readings, joined
 from .influence import Adjoint, Influence
 from .probes import Reading, Solved
 
-_MOST_STEPS, _MOST_HALVINGS = 15, 5
+_MOST_STEPS, _CORRECTIONS, _SHORTENINGS = 12, 3, (1.0, 0.3, 0.08)
 _ENOUGH, _ENOUGH_SHARE = 0.1, 0.002
 """A step that promises to lower the cost by less than this, or than this share of it, is not taken."""
 _NO_PRESSURE = 3.0
 """A reading within this many errors of zero says only that the pressure is gone."""
-_PRIOR_SCALES = {0.3: 0.2, 1.0: 0.6, 2.0: 0.2}
+_BY_CHANCE = 0.001
+"""A misfit that noise and the priors would leave less often than this is unexplained."""
+_PRIOR_SCALES = {0.25: 0.15, 0.5: 0.25, 0.75: 0.25, 1.0: 0.2, 1.5: 0.1, 2.5: 0.05}
 _ERROR_SCALES = {1.0: 0.9, 3.0: 0.1}
-"""The priors and the gauges' errors may themselves be off by these factors, with these chances."""
+"""The local scatter of loads, and the gauges' errors, may be these times the stated, with these chances."""
 
 
 class Situation(NamedTuple):
@@ -68,6 +70,8 @@ class Fit:
 
     trial: Trial
     jacobian: Floats
+    local_count: int
+    """As in `Factors`."""
 
     @cached_property
     def surprise(self) -> Floats:
@@ -76,9 +80,9 @@ class Fit:
 
     @cached_property
     def _covariances(self) -> tuple[Floats, Floats]:
-        """What the factors, and what the causes' amounts, add to the covariance of `surprise`."""
-        of_factors, of_causes = np.split(self.jacobian, [len(self.trial.unknowns)], axis=1)
-        return of_factors @ of_factors.T, of_causes @ of_causes.T
+        """What the local unknowns, and what all the others, add to the covariance of `surprise`."""
+        local, others = np.split(self.jacobian, [self.local_count], axis=1)
+        return local @ local.T, others @ others.T
 
     @cached_property
     def whitening(self) -> Floats:
@@ -90,9 +94,14 @@ class Fit:
         """The least cost by the linearisation. With no fault, it is χ² with a degree for each reading."""
         return float(((self.whitening @ (self.surprise if surprise is None else surprise)) ** 2).sum())
 
-    @cached_property
-    def best_unknowns(self) -> Floats:
-        return self.jacobian.T @ (self.whitening.T @ (self.whitening @ self.surprise))
+    @property
+    def is_explained(self) -> bool:
+        count = len(self.trial.residual)
+        return bool(not count or chdtrc(count, self.trial.cost) > _BY_CHANCE)
+
+    def unknowns_for(self, surprise: Floats) -> Floats:
+        """The unknowns that best explain these residuals, by the linearisation."""
+        return self.jacobian.T @ (self.whitening.T @ (self.whitening @ surprise))
 
     def explained(self, derivatives: Any) -> Floats:
         """For figures with these derivatives by the factors' unknowns, a row each: a matrix E such that the
@@ -103,10 +112,10 @@ class Fit:
     @cached_property
     def log_evidence(self) -> float:
         """The logarithm of the chance of these readings given the causes, but for a constant (Laplace)."""
-        of_factors, of_causes = self._covariances
+        local, others = self._covariances
         terms = []
         for prior_scale, chance in _PRIOR_SCALES.items():
-            values, vectors = np.linalg.eigh(prior_scale**2 * of_factors + of_causes)
+            values, vectors = np.linalg.eigh(prior_scale**2 * local + others)
             squares = (vectors.T @ self.surprise) ** 2
             for error_scale, error_chance in _ERROR_SCALES.items():
                 variance = np.maximum(values, 0) + error_scale**2
@@ -173,35 +182,53 @@ class Model:
                 full_scale = self.readings.full_scale[cause.row] / self.readings.error[cause.row]
                 jacobian[cause.row, column] = full_scale
             jacobian[:, column] *= SPREAD[cause.kind]
-        return Fit(trial, jacobian)
+        return Fit(trial, jacobian, self.factors.local_count)
 
-    def fit(self, start: Fit) -> Fit:
-        """Step from `start` until little is left to gain. A step that raises the cost is halved."""
+    def fit(self, start: Fit, *, give_up: float = np.inf) -> Fit:
+        """Step from `start` until little is left to gain, or no cost below `give_up` is in sight."""
         fit = start
-        for _ in range(_MOST_STEPS):
+        for steps in range(_MOST_STEPS):
             cost = fit.trial.cost
-            if cost - fit.misfit() < max(_ENOUGH, _ENOUGH_SHARE * cost):
+            enough = max(_ENOUGH, _ENOUGH_SHARE * cost)
+            if cost - fit.misfit() < enough or (steps and fit.misfit() > give_up):
                 break
-            trial = self._step(fit)
-            if trial is None:
+            if (trial := self._step(fit)) is None:
                 break
             fit = self.linearise(trial)
-            if cost - trial.cost < max(_ENOUGH, _ENOUGH_SHARE * cost):
+            if cost - trial.cost < enough:
                 break
         return fit
 
     def _step(self, fit: Fit) -> Trial | None:
+        """A step that lowers the cost: the whole one, or a shorter one.
+
+        Precise gauges make the way to the minimum a narrow, curved valley. So where a step lands, what the
+        linearisation did not foresee is corrected, by the same Jacobian.
+        """
         before = fit.trial
-        step = fit.best_unknowns - before.all_unknowns
-        for halvings in range(_MOST_HALVINGS):
-            unknowns, amounts = np.split(before.all_unknowns + step / 2**halvings, [len(before.unknowns)])
-            causes = [
-                cause._replace(amount=float(amount * SPREAD[cause.kind]))
-                for cause, amount in zip(before.causes, amounts, strict=True)
-            ]
-            if (trial := self.solve(causes, unknowns)).cost < before.cost:
+        for shortening in _SHORTENINGS:
+            step = (fit.unknowns_for(fit.surprise) - before.all_unknowns) * shortening
+            foreseen = before.residual - fit.jacobian @ step
+            trial = self.at(before, before.all_unknowns + step)
+            for _ in range(_CORRECTIONS):
+                if ((unforeseen := trial.residual - foreseen) ** 2).sum() < _ENOUGH:
+                    break
+                corrected = self.at(before, trial.all_unknowns + fit.unknowns_for(unforeseen))
+                if corrected.cost >= trial.cost:
+                    break
+                trial = corrected
+            if trial.cost < before.cost:
                 return trial
         return None
+
+    def at(self, like: Trial, all_unknowns: Floats) -> Trial:
+        """The trial with the same causes and these unknowns."""
+        unknowns, amounts = np.split(all_unknowns, [len(like.unknowns)])
+        causes = [
+            cause._replace(amount=float(amount * SPREAD[cause.kind]))
+            for cause, amount in zip(like.causes, amounts, strict=True)
+        ]
+        return self.solve(causes, unknowns)
 
 
 def _by_amount(cause: Cause, solved: Solved, influence: Influence) -> Floats:

@@ -20,6 +20,8 @@ from .probes import FLOW, INLET, OUTLET, PIPE, Probes, Solved
 
 _LIKE = 2.0
 """Two pressures within this factor may be the same one, measured and calculated."""
+_NOISE = 4.0
+"""A reading within this many of its stated errors of zero is no sign of another unit."""
 _LEAST_ERROR_M3H = 0.1
 _FLOW_SLIP = 10.0
 """A flow this many times the whole demand is in another unit."""
@@ -84,7 +86,8 @@ def _pressures(gauges: GeoDataFrame, solved: Solved, inputs: Inputs, problems: l
     gauges = gauges.iloc[gauge]
     measured, stated = gauges["pressure_kpa"].to_numpy(), gauges["error"].to_numpy()
     working_kpa = network.node_working_kpa[probes.nodes(network)]
-    for fid, *figures in zip(gauges.index, measured, solved.read(probes).value, working_kpa, strict=True):
+    beyond_noise = np.where(measured < _NOISE * stated, 0.0, measured)
+    for fid, *figures in zip(gauges.index, beyond_noise, solved.read(probes).value, working_kpa, strict=True):
         if text := _wrong_unit(*figures):
             problems.append(gauge_problem(gauges, fid, text, "pressure_kpa"))
     for row in np.flatnonzero(stated > working_kpa / 4):

@@ -1,6 +1,5 @@
 """What a calibration found, as layers and as the rows of its scenario."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..operations.frames import TIERS, study_layer
 from .causes import BORE, GAUGE, LAYER, OPEN, SET_POINT, SHUT, Cause, set_point_factor, with_cause
 from .fitting import Fit, Model
 from .suggesting import Suggestions
-from .suspects import Suspect
+from .suspects import Diagnosis
 
 _DECIMALS = 5
 _FIELD = {SHUT: "closed", OPEN: "closed", BORE: "inner_mm", SET_POINT: "outlet_kpa"}
@@ -80,17 +79,19 @@ def gauge_fit(model: Model, fit: Fit, gauges: GeoDataFrame, before: Floats, afte
     return study_layer("gauge_fit", dict(table), shapes, situations[0].prepared.inputs)
 
 
-def suspect_layer(model: Model, faults: Sequence[Sequence[Suspect]], gauges: GeoDataFrame) -> GeoDataFrame:
+def suspect_layer(model: Model, diagnosis: Diagnosis, gauges: GeoDataFrame) -> GeoDataFrame:
     """`why` is left empty, for it depends on the language."""
     inputs, shapes = model.situations[0].prepared.inputs, []
     rows: list[tuple[Any, ...]] = []
-    for fault, suspects in enumerate(faults, 1):
-        for place, (cause, chance) in enumerate(suspects):
+    for fault, suspects in enumerate(diagnosis.faults, 1):
+        for cause, chance, _ in suspects:
             layer = LAYER[cause.kind]
             features = gauges if cause.kind == GAUGE else inputs[layer]
             fid = model.readings.fid[cause.row] if cause.kind == GAUGE else features.index[cause.row]
             named = (len(rows) + 1, fault, cause.kind, layer, fid, features["name"][fid])
-            rows.append((*named, 100 * chance, *_figures(model, cause), place == 0, ""))
+            rows.append(
+                (*named, 100 * chance, *_figures(model, cause), cause in diagnosis.fit.trial.causes, "")
+            )
             shape = features.geometry[fid]
             shapes.append(shape.interpolate(0.5, normalized=True) if cause.kind == BORE else shape)
     table = pd.DataFrame(rows, columns=[field.name for field in LAYERS["suspects"].fields])

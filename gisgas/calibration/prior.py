@@ -11,25 +11,26 @@ _FINEST_M = 300.0
 _MOST_GRIDS = 6
 
 
-def load_root(xy: Floats, supply_zone: Ints) -> sparse.csr_matrix:
+def load_root(xy: Floats, supply_zone: Ints) -> tuple[sparse.csr_matrix, int]:
     """The matrix that turns independent unit errors into those of loads at these places, each of variance 1.
 
     Areas are the cells of several square grids, each twice as fine as the last. A load follows the four
     corners of its cell by their nearness. Loads of two supply zones share nothing.
+    Also the number of local errors, which come before those of whole supply zones.
     """
     count = len(xy)
     if not count:
-        return sparse.csr_matrix((0, 0))
+        return sparse.csr_matrix((0, 0)), 0
     zone = np.unique(supply_zone, return_inverse=True)[1]
     xy = xy - xy.min(axis=0)
     spacings_m = max(xy.max(), 2 * _FINEST_M) / 2.0 ** np.arange(1, _MOST_GRIDS + 1)
     spacings_m = spacings_m[spacings_m >= _FINEST_M]
     blocks = [
-        sparse.csr_matrix((np.full(count, np.sqrt(_SYSTEM)), (np.arange(count), zone))),
         *(np.sqrt(_AREAS / len(spacings_m)) * _corners(xy / spacing, zone) for spacing in spacings_m),
         np.sqrt(_ALONE) * sparse.identity(count),
     ]
-    return sparse.hstack(blocks, format="csr")
+    systems = sparse.csr_matrix((np.full(count, np.sqrt(_SYSTEM)), (np.arange(count), zone)))
+    return sparse.hstack([*blocks, systems], format="csr"), sum(block.shape[1] for block in blocks)
 
 
 def _corners(cells: Floats, zone: Ints) -> sparse.csr_matrix:

@@ -109,6 +109,13 @@ def _shutting(situation: Situation, solved: Solved, influence: Influence) -> Flo
 
     One that cuts off a dead end with no gauge takes away the load of that instead.
     """
+    node, (stretch, flow_m3h) = solved.cascade.case.network.valve_joint, valve_flows(solved)
+    held_back = influence.of_loss[:, stretch] * np.sign(flow_m3h) * _zone_losses(solved)[node]
+    return np.where(held_back.any(axis=0), held_back, -influence.of_load[:, node] * np.abs(flow_m3h))
+
+
+def valve_flows(solved: Solved) -> tuple[Ints, Floats]:
+    """By valve, the busiest stretch that ends at it, or −1, and the flow of that."""
     circuit, flow = solved.cascade.circuit, solved.state.flow_m3h
     node = solved.cascade.case.network.valve_joint
     ends, stretches = np.concatenate([circuit.start, circuit.end]), np.tile(np.arange(len(flow)), 2)
@@ -117,10 +124,7 @@ def _shutting(situation: Situation, solved: Solved, influence: Influence) -> Flo
     stretch_at = np.full(len(circuit.zone), -1)
     stretch_at[ends[busiest]] = stretches[busiest]
     stretch = pick(stretch_at, node, -1)
-
-    flow_m3h = pick(flow, stretch, 0.0)
-    held_back = influence.of_loss[:, stretch] * np.sign(flow_m3h) * _zone_losses(solved)[node]
-    return np.where(held_back.any(axis=0), held_back, -influence.of_load[:, node] * np.abs(flow_m3h))
+    return stretch, pick(flow, stretch, 0.0)
 
 
 def _zone_losses(solved: Solved) -> Floats:

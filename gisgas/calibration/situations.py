@@ -9,8 +9,7 @@ from ..hydraulics.case import Sizes
 from ..model.changes import read_changes
 from ..model.errors import InputError, Problem
 from ..model.project import Project
-from ..model.scenarios import scenario_parts
-from ..model.scenarios import combined, scenario_names, scenario_rows
+from ..model.scenarios import combined, scenario_names, scenario_parts, scenario_rows
 from ..model.spelling import plain
 from ..model.text import msg
 from ..model.topics.calibration import CALIBRATED

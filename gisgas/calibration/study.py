@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
-from scipy.special import chdtrc
 
 from ..model.arrays import Floats, Json
 from ..model.errors import InputError, Problem
@@ -28,11 +27,10 @@ from .situations import Source, cells_set_by, find_situations
 from .suggesting import suggest_gauges
 from .suspects import diagnose
 
-_BY_CHANCE = 0.001
-"""A misfit that noise and the priors would leave less often than this is unexplained."""
 _SEEN = 0.9
 """A factor is not seen by the gauges if they leave more than this share of its doubt."""
 _LISTED = 30
+_FITTING = msg("Fitting the model")
 
 
 class Calibrated(NamedTuple):
@@ -49,10 +47,15 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     progress(0.0, msg("Reading the gauges"))
     situations = find_situations(source, gauges, with_own=bool(suggest))
     held = _held(source, situations)
-    factors = Factors([situation.prepared for situation in situations], held)
+    cases, pulse = [each.prepared for each in situations], _pulse(within(progress, 0.1, 0.7), _FITTING)
 
-    model = Model(situations, factors, _pulse(within(progress, 0.1, 0.7), msg("Fitting the model")))
+    # Faults are sought with every factor free, lest one that is held be taken for a fault.
+    model = Model(situations, Factors(cases, ()), pulse)
     diagnosis = diagnose(model, held)
+    unfitted = [cell for cell in model.factors.cells if cell in held]
+    if unfitted:
+        model = Model(situations, Factors(cases, held), pulse)
+        diagnosis = diagnosis.with_fit(model.fit(model.linearise(model.solve(diagnosis.fit.trial.causes))))
     fit = diagnosis.fit
     changes = scenario_changes(model, fit)
     before = np.concatenate([shown.value for shown in diagnosis.start.trial.shown])
@@ -61,12 +64,16 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     model.pulse = _pulse(within(progress, 0.8, 1.0), msg("Choosing places for gauges"))
     layers = {
         "gauge_fit": gauge_fit(model, fit, gauges, before, after),
-        "suspects": suspect_layer(model, diagnosis.faults, gauges),
+        "suspects": suspect_layer(model, diagnosis, gauges),
         "fitted_factors": factor_layer(model, fit).iloc[: None if len(gauges) else 0],
         "suggested_gauges": suggestion_layer(model, suggest_gauges(model, fit, suggest)),
     }
     summary = {
         **_summarise(model, fit, layers),
+        "unfitted": [
+            {"layer": layer or None, "feature": fid if layer else None, "field": field}
+            for layer, fid, field in unfitted[:_LISTED]
+        ],
         "clashing": _clashing(source, changes),
         "has_chosen_sizes": bool(source.run.sizes.chosen.any()),
     }
@@ -113,7 +120,7 @@ def _summarise(model: Model, fit: Fit, layers: dict[str, GeoDataFrame]) -> Json:
     return {
         "readings": len(readings),
         "scenario": CALIBRATED if len(readings) else None,
-        "explained": bool(not len(readings) or chdtrc(len(readings), fit.trial.cost) > _BY_CHANCE),
+        "explained": fit.is_explained,
         "misfit": {
             key: _mean_misfit(readings, column)
             for key, column in (("before", "before"), ("after", "calculated"), ("left_out", "left_out"))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..model.answer import Answer, Listing, titled
+from ..model.errors import place
 from ..model.registry import LAYERS, SETTINGS
 from ..model.terms import TIERS
 from ..model.text import Text, msg
@@ -85,8 +86,13 @@ def _verdict(summary: Summary) -> Text:
             "The gauges disagree with the model, and no cause that was tried explains it all. Do not rely on "
             "this calibration: check the gauges' places and errors, and the scenario that they were read in."
         )
-    if summary["suspects"]:
+    if any(suspect["accepted"] for suspect in summary["suspects"]):
         return msg("The model meets the gauges only with a fault. Check the suspects on site.")
+    if summary["suspects"]:
+        return msg(
+            "These gauges cannot tell whether there is a fault. The calibration does without one, "
+            "but a suspect would explain them better. Check it on site, or add a gauge near it."
+        )
     return msg(
         "The model meets the gauges with fitted loads and friction. They give no ground to suspect a fault."
     )
@@ -173,6 +179,16 @@ def _suggested(summary: Summary) -> Blocks:
 
 def _scenario(summary: Summary) -> Blocks:
     blocks: Blocks = [msg("The result is the scenario calibrated. Your inputs stay as they are.")]
+    if summary["unfitted"]:
+        names = [
+            place(row["layer"], row["feature"]) if row["layer"] else row["field"]
+            for row in summary["unfitted"]
+        ]
+        text = msg(
+            "These factors were not fitted, since the gauges' scenarios or your settings set them: {names}.",
+            names=names,
+        )
+        blocks.append(text)
     if summary["clashing"]:
         text = msg(
             "These scenarios set some of the same values: {names}. "
