@@ -115,6 +115,9 @@ def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> 
         text = msg('"{value}" is not one of {choices}.', value=typed_layer, choices=list(INPUT_LAYERS))
         problems += _refused(rows, "layer", text)
         return None
+    if not typed_field:
+        problems += _refused(rows, "field", msg("a value is required. Fill it in."))
+        return None
     field = named(typed_field, layer.input_fields)
     if field is None:
         names = [field.name for field in layer.input_fields]

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from ..hydraulics.case import Sizes
+from ..hydraulics.case import Case, Sizes
 from ..model.arrays import Floats, Ints
 from ..model.errors import BadValue, InputError, Problem
 from ..model.progress import Progress, within
@@ -56,18 +56,19 @@ def with_customer(
     for place, part in ((tap, within(progress, 0.0, 0.7)), (aside, within(progress, 0.7, 1.0))):
         consumers = _with_consumer(run.inputs, place.on_pipe_xy, given)
         prepared = prepare(replace(project, consumers=consumers), part)
-        if _draws_from(tap.segment, run.network, prepared.case.network):
+        if _draws_from(tap.segment, run.prepared.case, prepared.case):
             return prepared, place
     text = msg("another pipe lies on it at the place nearest to the customer. Move the place a little.")
     raise InputError(Problem(text, "pipes", int(run.inputs["pipes"].index[run.network.pipe[tap.segment]])))
 
 
-def _draws_from(segment: int, old: Network, new: Network) -> bool:
+def _draws_from(segment: int, before: Case, after: Case) -> bool:
     """Whether the last consumer of the new network is on this segment's pipe, and has gas just if it has."""
+    old, new = before.network, after.network
     node = new.consumer_node[-1]
     at_node = (new.start == node) | (new.end == node)
-    has_gas = segments_with_gas(new)[at_node].any()
-    return bool(old.pipe[segment] in new.pipe[at_node] and has_gas == segments_with_gas(old)[segment])
+    has_gas = segments_with_gas(after)[at_node].any()
+    return bool(old.pipe[segment] in new.pipe[at_node] and has_gas == segments_with_gas(before)[segment])
 
 
 def _with_consumer(inputs: Inputs, xy: tuple[float, float], fields_given: dict[str, Any]) -> GeoDataFrame:

@@ -10,11 +10,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..hydraulics.case import Case
 from ..model.arrays import Bools, Json
 from ..model.errors import InputError, Problem
 from ..model.terms import TIER_NAMES, TIERS
 from ..model.text import msg
-from ..network.network import Network
 from ..network.zones import reached
 from ..workflow.calculate import Calculation
 from .places import Nearest, nearest_segment, segments_of_pipe
@@ -38,7 +38,7 @@ def find_tap(
         return nearest, []
 
     of_tier = network.drawn_tier == network.drawn_tier[nearest.segment]
-    is_live, is_service = segments_with_gas(network), service_pipes(run)
+    is_live, is_service = segments_with_gas(run.prepared.case), service_pipes(run)
     unfit = {
         "tier": allowed & ~of_tier & is_live & ~is_service,
         "closed": of_tier & ~network.open,
@@ -53,9 +53,9 @@ def find_tap(
     return nearest, []
 
 
-def segments_with_gas(network: Network) -> Bools:
+def segments_with_gas(case: Case) -> Bools:
     """By segment, whether it is open and gas reaches it."""
-    in_service = np.ones(len(network.station_outlet), dtype=bool)
+    network, in_service = case.network, ~np.isnan(case.set_kpa)
     _, fed = reached(network.zone, network.station_outlet, network.station_inlet, in_service)
     return network.open & fed[network.start]
 

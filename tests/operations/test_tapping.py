@@ -101,3 +101,10 @@ def test_a_nearer_main_of_another_tier_is_named():
     pipes = [MAIN, pipe((150, 0), (150, 40), size="32x3"), pipe((0, 50), (300, 50))]
     drawn = project(pipes, [station(0, 0), station(0, 50, 300)], consumers=[consumer(150, 40, 2)])
     assert passed_over(connect(drawn, (152, 38), 5)) == [(2, "service_pipe", 2), (3, "tier", 12)]
+
+
+def test_a_main_whose_station_is_out_of_service_is_passed_over():
+    dry = pipe((0, 50), (300, 50), size="160x14.6")
+    drawn = project([MAIN, dry], [station(0, 0, 100), station(0, 50, 100, closed=True)])
+    study = connect(drawn, (150, 40), 10)
+    assert (study.summary["pipe_fid"], passed_over(study)) == (1, [(2, "no_gas", 10)])
