@@ -24,11 +24,11 @@ from .projects import as_project, layer
 from .timing import best_of
 
 TRIALS, GAUGES, VALVES, NOISE_KPA = 40, 20, 40, 0.005
-LOSSES_KPA = np.array([0.3, 0.1])
 HARMS = (
     "cuts off a gauge",
     "cuts off nodes with no gauge",
-    "takes 300 Pa or more from a node",
+    "takes 300 Pa from five nodes or more",
+    "takes 300 Pa from fewer",
     "takes 100 to 300 Pa",
     "takes less",
 )
@@ -140,8 +140,9 @@ class Trials:
         harms, before = {}, pressures(self.town, places)
         for valve in self.town.valves.index:
             lost_kpa = before - pressures(shut(self.town, valve), places)
-            is_dry = np.isnan(lost_kpa)
-            tests = [is_dry[: len(self.suggested)].any(), is_dry.any(), *(lost_kpa.max() >= LOSSES_KPA), True]
+            at_gauges, at_nodes = np.split(lost_kpa, [len(self.suggested)])
+            tests = [np.isnan(at_gauges).any(), np.isnan(at_nodes).any()]
+            tests += [(at_nodes >= 0.3).sum() >= 5, at_nodes.max() >= 0.3, at_nodes.max() >= 0.1, True]
             harms[valve] = HARMS[tests.index(True)]
         return pd.Series(harms)
 

@@ -6,19 +6,15 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..network.graphs import least_by, marked
-from .causes import ODDS, SHUT, Cause, with_cause
 from .fitting import Fit, Model
 from .gauges import usual_error_kpa
 from .influence import Adjoint
 from .probes import PIPE, Probes, Solved
-from .screening import valve_flows
 
 MOST_SUGGESTED = 200
 _MOST_PLACES = 400
 """In a larger network, a sample of this many nodes stands for all."""
 _AT_ONCE = 50
-_MOST_VALVES, _SOLVED_SEGMENTS = 300, 1_000_000
-"""The busiest valves are shut in turn, up to so many, or until so many segments have been solved."""
 
 
 class Suggestions(NamedTuple):
@@ -39,8 +35,7 @@ def suggest_gauges(model: Model, fit: Fit, count: int) -> Suggestions:
     solved, inputs = fit.trial.solved[0], model.situations[0].prepared.inputs
     node, probes = _places(solved)
     error_kpa = usual_error_kpa(solved.cascade.case.network.node_working_kpa[node], inputs)
-    covariance = _covariance(model, fit, probes) + _valve_covariance(model, solved, probes)
-    covariance /= np.outer(error_kpa, error_kpa)
+    covariance = _covariance(model, fit, probes) / np.outer(error_kpa, error_kpa)
     before = np.trace(covariance)
     chosen: list[int] = []
     doubt, remaining = [], []
@@ -79,20 +74,3 @@ def _covariance(model: Model, fit: Fit, probes: Probes) -> Floats:
         jacobian[rows] = model.factors.jacobian(solved, model.materials[0], influence)
     explained = fit.explained(jacobian)
     return jacobian @ jacobian.T - explained.T @ explained
-
-
-def _valve_covariance(model: Model, solved: Solved, probes: Probes) -> Floats:
-    """What the chance of a shut valve adds to that. One that cuts gas off needs no gauge to be noticed."""
-    case, flow_m3h = solved.cascade.case, np.abs(valve_flows(solved)[1])
-    count = min(_MOST_VALVES, _SOLVED_SEGMENTS // len(case.network.start), np.count_nonzero(flow_m3h))
-    before, changes = np.maximum(solved.read(probes).value, 0), np.zeros((count, len(probes.row)))
-    for change, valve in zip(changes, np.argsort(-flow_m3h, kind="stable"), strict=False):
-        model.pulse()
-        shut = Solved.of(*with_cause(case, solved.sizes, Cause(SHUT, int(valve))))
-        if _fed_stretches(shut) == _fed_stretches(solved):
-            change[:] = np.maximum(shut.read(probes).value, 0) - before
-    return ODDS[SHUT] / max(len(flow_m3h), 1) * (changes.T @ changes)
-
-
-def _fed_stretches(solved: Solved) -> int:
-    return int(solved.cascade.fed[solved.cascade.circuit.start].sum())

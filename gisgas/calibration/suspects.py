@@ -18,7 +18,8 @@ _FAR_WORSE = 40.0
 """A fit whose cost stays this far above the best one's has no chance, and is given up."""
 _WORTH_NAMING = 0.02
 _FITTED = {SHUT: 5, OPEN: 2, BORE: 3, SET_POINT: 2, GAUGE: 2}
-"""How many of each kind are fitted in full, at most."""
+"""How many of each kind are fitted in full, at most. From `_LARGE_SEGMENTS` on, two fewer are."""
+_LARGE_SEGMENTS = 20_000
 _SOLVED_SEGMENTS, _LEAST_SOLVED = 8_000, 6
 """Valves are tried by one full solve each, until so many segments have been solved."""
 _HOPELESS = -5.0
@@ -69,7 +70,7 @@ def diagnose(model: Model, held: Collection[Cell]) -> Diagnosis:
     faults: list[list[Suspect]] = []
     for _ in range(_MOST_FAULTS if len(model.readings.fid) else 0):
         start = model.linearise(model.solve(fit.trial.causes)) if faults else first
-        suspects, best = _weigh(model, fit, _guesses(model, start, fit, held))
+        suspects, best = _weigh(model, start, fit, _guesses(model, start, fit, held))
         if best is None:
             faults += [suspects] if suspects else []
             break
@@ -106,7 +107,9 @@ def _guesses(model: Model, start: Fit, fit: Fit, held: Collection[Cell]) -> list
             for guess in _valves(model, around, kind, screened)
         ]
         others = [
-            guess for kind in screened.keys() - {SHUT, OPEN} for guess in _amounts(kind, screened[kind])
+            guess
+            for kind in screened.keys() - {SHUT, OPEN}
+            for guess in _amounts(model, kind, screened[kind])
         ]
         # A valve has no amount to fit, so its gain is not held against theirs.
         for guess in [*_leading(valves, valves), *_leading(others, [*others, *valves])]:
@@ -126,20 +129,20 @@ def _valves(model: Model, around: Fit, kind: str, screened: dict[str, Candidates
 
     Beside those that screen best, the busiest are solved: they may stop a station, which is far from linear.
     """
-    candidates, segments = screened[kind], sum(len(each.sizes.inner_mm) for each in model.situations)
-    count = max(_SOLVED_SEGMENTS // segments, _LEAST_SOLVED)
+    candidates = screened[kind]
+    count = max(_SOLVED_SEGMENTS // _segments(model), _LEAST_SOLVED)
     flow_m3h = np.abs(valve_flows(around.trial.solved[0])[1])[candidates.row]
     rows = np.union1d(
         candidates.row[:count], candidates.row[np.argsort(-flow_m3h, kind="stable")[: count // 2]]
     )
     causes = [Cause(kind, int(row)) for row in rows]
     guesses = [_Guess(cause, _gain(model, around, cause), candidates.log_prior) for cause in causes]
-    return sorted(guesses, key=lambda guess: -guess.gain)[: _FITTED[kind]]
+    return sorted(guesses, key=lambda guess: -guess.gain)[: _fitted_count(model, kind)]
 
 
-def _amounts(kind: str, candidates: Candidates) -> list[_Guess]:
+def _amounts(model: Model, kind: str, candidates: Candidates) -> list[_Guess]:
     """The best of the screened causes that have an amount, each with a first guess of that."""
-    count, guesses = min(_FITTED[kind], len(candidates.row)), []
+    count, guesses = min(_fitted_count(model, kind), len(candidates.row)), []
     for place in range(count):
         cause = Cause(kind, int(candidates.row[place]), float(candidates.amount[place]))
         gain = float(candidates.gain[place])
@@ -165,7 +168,23 @@ def _first_bore(model: Model, around: Fit, cause: Cause) -> Cause:
     return max(causes, key=lambda each: _gain(model, around, each))
 
 
-def _weigh(model: Model, fit: Fit, guesses: list[_Guess]) -> tuple[list[Suspect], Fit | None]:
+def _first_fit(model: Model, start: Fit, cause: Cause) -> Fit:
+    """Where the fit of a cause begins: one step on, by the Jacobian without it, if that step helps."""
+    unfitted = _with(model, start, cause)
+    surprise = start.surprise + unfitted.residual - start.trial.residual
+    stepped = model.at(unfitted, np.append(start.unknowns_for(surprise), unfitted.all_unknowns[-1]))
+    return model.linearise(min(unfitted, stepped, key=lambda trial: trial.cost))
+
+
+def _fitted_count(model: Model, kind: str) -> int:
+    return _FITTED[kind] if _segments(model) < _LARGE_SEGMENTS else max(_FITTED[kind] - 2, 1)
+
+
+def _segments(model: Model) -> int:
+    return sum(len(situation.sizes.inner_mm) for situation in model.situations)
+
+
+def _weigh(model: Model, start: Fit, fit: Fit, guesses: list[_Guess]) -> tuple[list[Suspect], Fit | None]:
     """The suspects for one more fault, and the fit with the first where the fault is beyond doubt.
 
     There are none where no fault is the likelier. Where loads alone would do, a cause must also predict the
@@ -174,8 +193,7 @@ def _weigh(model: Model, fit: Fit, guesses: list[_Guess]) -> tuple[list[Suspect]
     best, best_odds, weighed = fit, -np.inf, []
     for guess in guesses:
         cause = _first_bore(model, fit, guess.cause) if guess.cause.kind == BORE else guess.cause
-        start = model.linearise(model.solve([*fit.trial.causes, cause]))
-        tried = model.fit(start, give_up=best.trial.cost + _FAR_WORSE)
+        tried = model.fit(_first_fit(model, start, cause), give_up=best.trial.cost + _FAR_WORSE)
         if fit.is_explained and tried.left_out_score <= fit.left_out_score:
             continue
         log_odds = tried.log_evidence - fit.log_evidence + guess.log_prior

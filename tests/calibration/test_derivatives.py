@@ -1,5 +1,7 @@
 """The adjoint Jacobian against finite differences of full solves."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -15,7 +17,7 @@ from tests.drawing import consumer, pipe, point, project, quarter, station
 def two_tiers(feeder="63x5.8", settings=None, **east):
     """A medium-pressure main feeds a ring from both of its ends."""
     corners = [(0, 0), (400, 0), (400, 200), (0, 200), (0, 0)]
-    ring = [pipe(a, b, tier="low") for a, b in zip(corners, corners[1:], strict=False)]
+    ring = [pipe(a, b, tier="low") for a, b in pairwise(corners)]
     mains = [
         pipe((0, -300), (0, -100), tier="medium", material="steel", size="108x4"),
         pipe((0, -100), (0, 0), tier="medium", size="63x5.8"),

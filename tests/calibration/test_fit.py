@@ -1,4 +1,4 @@
-"""The fitted factors, and the scenario that holds them. Truths are made up, and calculated as any project is."""
+"""The fitted factors, and the scenario that holds them. Every truth is made up."""
 
 from dataclasses import replace
 

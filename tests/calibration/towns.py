@@ -13,7 +13,7 @@ FED = CORNERS[1:]
 
 
 def grid(**changes):
-    """Six blocks, fed at one corner, with a load at each other. Valves halve the pipes of the southern street.
+    """Six blocks, fed at one corner, with a load at each other. Valves halve the southern pipes.
 
     Pipes 1 to 9 run east, three to a street from the south, and pipes 10 to 17 north.
     """
