@@ -5,21 +5,22 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..model.errors import BadValue
 from ..model.spelling import tidy
 from ..model.text import msg
-from .text_file import decode, read_bytes, refusal
+from .text_file import decode, guess_encoding, read_bytes, refusal
 
 Rows = dict[int, list[Any]]
 """The filled rows, by the number that the user sees. An empty cell is None."""
 
 _OLD_WORKBOOK, _WORKBOOK = b"\xd0\xcf\x11\xe0", b"PK\3\4"
-_SMALL_WORKBOOK_BYTES = 300_000
+_SMALL_WORKBOOK_BYTES, _BLOCK_BYTES = 300_000, 8_000_000
 _SEPARATORS = "\t;|,"
 _QUOTED_CELL = re.compile(r'(?<![^\t;|,\n]) *"[^"]*(?:""[^"]*)*" *(?![^\t;|,\n])')
 _UNIT_IN_FORMAT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|([$€£¥₽₴₸])')
@@ -44,7 +45,6 @@ class Stream(NamedTuple):
     name: str
     rows: Iterator[tuple[int, Sequence[Any]]]
     separator: str = ""
-    ends_in_mid_line: bool = False
 
 
 def read_cells(path: Path, encoding: str | None = None) -> dict[str, Rows]:
@@ -71,7 +71,20 @@ def stream_cells(path: Path) -> Iterator[Stream]:
     elif data.startswith((_WORKBOOK, _OLD_WORKBOOK)):
         yield from (Stream(name, iter(sorted(rows.items()))) for name, rows in read_cells(path).items())
     else:
-        yield _csv_stream(decode(data))
+        blocks = _decoded_blocks(data)
+        yield _csv_stream(next(blocks), blocks)
+
+
+def _decoded_blocks(data: bytes) -> Iterator[str]:
+    """The text, some megabytes of whole lines at a time, since decoding it all takes five times its size."""
+    if len(data) <= _BLOCK_BYTES or 0 in data[:4096]:  # in UTF-16 a line does not end at any byte 10
+        yield decode(data)
+        return
+    encoding, start = guess_encoding(data), 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        yield decode(data[start:end], encoding)
+        start = end
 
 
 def _filled(rows: Rows) -> Rows:
@@ -82,20 +95,20 @@ def _filled(rows: Rows) -> Rows:
 def _csv(text: str) -> Rows:
     stream = _csv_stream(text)
     found = CsvRows(_filled({number: list(row) for number, row in stream.rows}))
-    found.separator, found.ends_in_mid_line = stream.separator, stream.ends_in_mid_line
+    found.separator, found.ends_in_mid_line = stream.separator, not text.rstrip(" ").endswith("\n")
     return found
 
 
-def _csv_stream(text: str) -> Stream:
+def _csv_stream(text: str, more: Iterable[str] = ()) -> Stream:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     text = text[declared.end() - 1 :] if declared else text
     separator = declared[1] if declared else _separator(text)
-    return Stream("", _csv_rows(text, separator), separator, not text.rstrip(" ").endswith("\n"))
+    return Stream("", _csv_rows(chain([text], more), separator), separator)
 
 
-def _csv_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # StringIO would take four bytes a letter
+def _csv_rows(blocks: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    spaced_quote = re.compile(f'" +(?={re.escape(separator)}|$)', re.MULTILINE)
+    lines = chain.from_iterable(io.StringIO(spaced_quote.sub('"', text)) for text in blocks)
     number = 0
     try:
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):

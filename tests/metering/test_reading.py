@@ -143,6 +143,13 @@ def test_a_workbook_with_a_sheet_a_year_is_read_whole(is_large, tmp_path, monkey
     assert 'The sheet "Sheet" has no header' in said(fits)
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-8-sig", "utf-16"])
+def test_a_file_that_is_decoded_in_blocks_loses_nothing(encoding, tmp_path, monkeypatch):
+    monkeypatch.setattr(cells, "_BLOCK_BYTES", 300)
+    fits = fit(written(tmp_path, LAYOUTS["a month"], encoding))
+    assert peaks(fits) == EXACT and list(fits["gisgas_meters"]["periods"]) == [24, 24]
+
+
 def test_a_cell_that_cannot_be_read_is_reported_by_its_row(tmp_path):
     rows = [list(row) for row in LAYOUTS["to included"]]
     rows[3][3], rows[9][1], rows[12][0] = "сломан", "31.02.2023", None
