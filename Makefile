@@ -27,13 +27,13 @@ test-core: $(VENV)/.dev test-tools
 # The engineering core again, on the oldest libraries that it supports.
 test-oldest:
 	scripts/qgis_venv.sh $(QGIS_VENV) -m pytest tests/network tests/hydraulics/test_cascade.py \
-		tests/hydraulics/test_offtakes.py tests/demand tests/cli/test_run.py
+		tests/hydraulics/test_offtakes.py tests/demand tests/cli/test_run.py tests/scenarios/test_changes.py
 
 # Reading and import again, on the pandas and pyarrow of QGIS for Windows.
 test-no-regex: $(VENV)/.dev $(PANDAS_3)/.complete
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=$(abspath scripts/without_regex):$(abspath $(PANDAS_3)) $(BIN)/python -m pytest \
 		tests/io/importing tests/io/test_reader.py tests/io/test_table_file.py tests/api/test_importing.py \
-		tests/model/test_values.py tests/model/test_validation.py --ignore tests/io/importing/test_postgis.py
+		tests/metering tests/model/test_values.py tests/model/test_validation.py --ignore tests/io/importing/test_postgis.py
 
 test-windows:
 	scripts/wine_python.sh $(WINDOWS) -m pytest $(WINDOWS_TESTS)

@@ -36,11 +36,7 @@ def coldest_day(judge: Judge, project: Project, settings: Settings, progress: Pr
     cold = int((SETTINGS["demand.outdoor_c"].minimum or 0) * _STEPS_A_DEGREE)
     holding, failing = at(warm), at(cold)
     if not weather_share(TYPED_KIND, settings):
-        loads = holding.prepared.case.loads
-        layers = (loads.quarters, loads.consumers, loads.pipes)
-        found["steady_typed_m3h"] = float(
-            sum(each[TYPED_KIND].sum() for each in layers if TYPED_KIND in each)
-        )
+        found["steady_typed_m3h"] = _typed_m3h(holding)
     if _demand_m3h(holding) == _demand_m3h(failing):
         return {**found, "outcome": "no_heating"}
     if holding.limit != NONE:
@@ -62,3 +58,10 @@ def _figures(steps: int, judged: Judged) -> Json:
 
 def _demand_m3h(judged: Judged) -> float:
     return judged.prepared.case.loads.total_m3h
+
+
+def _typed_m3h(judged: Judged) -> float:
+    """The load that is typed with no kind. A metered one with no kind is known not to grow."""
+    trace = judged.prepared.demand.addition.layers["demand_trace"]
+    is_typed = (trace["group"] == TYPED_KIND) & (trace["formula"] == "given")
+    return float(trace["peak_m3h"][is_typed].sum() + judged.prepared.case.loads.pipes[TYPED_KIND].sum())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from ..demand.allocation import allocate
 from ..demand.contours import takes_load
@@ -17,9 +18,9 @@ from ..model.demand_terms import BOILER_HOUSES
 from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.progress import Progress
-from ..model.project import Project
-from ..model.registry import INPUT_LAYERS
-from ..model.schema import SCENARIOS_TABLE
+from ..model.project import Inputs, Project
+from ..model.registry import INPUT_LAYERS, PROJECT_TABLES
+from ..model.schema import METERS_TABLE
 from ..model.terms import LOW, MEDIUM, TIER_NAMES, TIER_TOP_KPA
 from ..model.text import msg
 from ..network.graphs import marked, max_by
@@ -63,9 +64,10 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
         "sizing.scenarios": None,
     }
     frames: dict[str, Any] = {name: layers[name] if len(layers[name]) else None for name in INPUT_LAYERS}
+    tables = _tables(project, inputs)
+    if METERS_TABLE not in tables:
+        settings["demand.basis"] = None
     settings = {key: value for key, value in settings.items() if value is not None}
-    # Scenarios name stations and quarters that the scheme no longer has.
-    tables = {key: table for key, table in project.tables.items() if key != SCENARIOS_TABLE}
     derived = replace(project, settings=settings, tables=tables, scenario="", base=None, **frames)
     houses = int((regulators["demand_m3h"] <= inputs.settings["plan.house_m3h"]).sum())
     summary = {
@@ -80,6 +82,19 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
     return OneStage(derived, summary)
 
 
+def _tables(project: Project, inputs: Inputs) -> dict[str, DataFrame]:
+    """The catalogues, and the consumers' fits that are in use.
+
+    Scenarios and the fits of addresses name features that the scheme no longer has.
+    """
+    tables = {key: table for key, table in project.tables.items() if key not in PROJECT_TABLES}
+    if (fits := inputs.tables.get(METERS_TABLE)) is not None:
+        is_fitted = fits[["base_m3_day", "slope_m3_degree_day"]].notna().any(axis=1)
+        if len(kept := fits[is_fitted & (fits["layer"] == "consumers")]):
+            tables[METERS_TABLE] = kept
+    return tables
+
+
 def _pipes(prepared: Prepared, removed: Bools) -> GeoDataFrame:
     """Low-pressure pipes lose their sizes and loads. A short pipe joins what a removed station kept apart."""
     network, pipes = prepared.case.network, prepared.inputs["pipes"].copy()
@@ -89,7 +104,7 @@ def _pipes(prepared: Prepared, removed: Bools) -> GeoDataFrame:
     pipes.loc[low, "working_kpa"] = np.nan
     pipes.loc[pipes["working_kpa"].notna(), "tier"] = ""
     pipes.loc[low, "size"] = ""
-    pipes.loc[low, "inner_mm"] = np.nan
+    pipes.loc[low, ["inner_mm", "load_factor"]] = np.nan
     pipes.loc[low, "path_flow_m3h"] = 0.0 if (prepared.contours.quarter_tier == MEDIUM).any() else np.nan
 
     ends = network.node_xy[np.column_stack([network.station_inlet[removed], network.station_outlet[removed]])]
@@ -133,7 +148,10 @@ def _consumers(prepared: Prepared, outlet_kpa: float) -> GeoDataFrame:
     )
     for flats in prepared.demand.flats:  # as typed flows, they would add up along the pipes
         fixed.iloc[flats.rows] = False
-    consumers.loc[fixed, "demand_m3h"] = estimated["calc_demand_m3h"][fixed]
+    trace = prepared.demand.addition.layers["demand_trace"].dropna(subset="feature")
+    scale = trace.groupby("feature")["scale"].first().reindex(consumers.index).fillna(1).astype(float)
+    fixed &= scale > 0
+    consumers.loc[fixed, "demand_m3h"] = (estimated["calc_demand_m3h"] / scale)[fixed]  # it keeps its factors
     consumers.loc[fixed, "annual_m3"] = estimated["calc_annual_m3"][fixed]
     return consumers
 

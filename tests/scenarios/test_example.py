@@ -3,6 +3,8 @@
 import shlex
 import zipfile
 
+import pytest
+
 import gisgas
 from gisgas.cli.main import main
 from tests.io.projects import sql
@@ -28,3 +30,10 @@ def test_the_commands_that_it_proposes_find_what_was_planted_and_reach_the_note(
 
     assert main(["demo", str(tmp_path), "--service"]) == 2
     assert sql(path, "SELECT count(*) FROM gisgas_meters") == [(40,)]
+
+    metered = ["--set", "demand.basis=meters"]
+    assert main(["plan", str(path), "--scheme", "one-stage", "-o", str(tmp_path / "one.gpkg"), *metered]) == 0
+    expected = gisgas.calculate(gisgas.read_project(path, settings={"demand.basis": "meters"}))
+    scheme = gisgas.read_project(tmp_path / "one.gpkg", settings={"sizing.method": "gradient"})
+    found = gisgas.calculate(scheme).summary["demand"]["peak_m3h"]
+    assert found == pytest.approx(expected.summary["demand"]["peak_m3h"])

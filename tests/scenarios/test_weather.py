@@ -93,3 +93,12 @@ def test_the_coldest_day_is_the_last_tenth_of_a_degree_at_which_a_run_finds_no_e
 )
 def test_where_there_is_no_coldest_day_the_answer_says_why(town, outcome):
     assert gisgas.scenarios(town).summary["coldest_day"]["outcome"] == outcome
+
+
+def test_the_one_stage_scheme_scales_each_load_once():
+    town = two_stations(**{"demand.factor": 0.5, "demand.factors.households": 2, "demand.factors.other": 3})
+    town = by_hand(town, ("consumers", 2, "kind", "hospital"), ("consumers", 2, "load_factor", 4))
+    town = by_hand(town, ("quarters", 1, "load_factor", 1.5), ("pipes", 7, "load_factor", 2))
+    scheme = gisgas.plan(town, scheme="one-stage").project
+    found, expected = (gisgas.calculate(each).summary["demand"]["peak_m3h"] for each in (scheme, town))
+    assert found == pytest.approx(expected)

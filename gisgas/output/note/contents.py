@@ -13,10 +13,12 @@ from ...model.text import Text, msg
 from ..sizing import describe_sizing
 from ..summary import describe_run
 from .answers import answer_blocks
-from .demand import contours_section, demand_section, gas_section
+from .contours import contours_section
+from .demand import demand_section
 from .document import Block, Column, Note, Ranking, Section, Table, labels, with_total
 from .equipment import specification_section, stations_section
 from .faults import breaks_a_limit, message, worst_first
+from .gas import gas_section
 from .mains import MOST_WORKINGS, abridged_text, choose_mains, scope_section, shortened_lists
 from .margins import worst_points
 from .method import method_section

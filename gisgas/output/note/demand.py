@@ -1,4 +1,4 @@
-"""The note's sections on the gas, its demand and the contours."""
+"""The note's section on the demand for gas."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,13 +6,24 @@ from typing import Any
 import pandas as pd
 
 from ...model.demand_terms import FORMULAS, GROUPS, KINDS, METERED, RESIDENTS
-from ...model.registry import LAYERS, SETTINGS
+from ...model.registry import LAYERS
 from ...model.results import Results
-from ...model.terms import TIERS
 from ...model.text import Text, msg
-from ...model.units import HOURS, KG_M3, KJ_M3, KPA, M2, M2_S, M3H, M3H_M, NONE, PERCENT, M
-from ...norms.gas import BILLING_FACTOR, composition
-from .document import Block, Column, Ranking, Section, Table, figures, formula, labels, names, with_total
+from ...model.units import HOURS, KPA, M2, M3H
+from .demand_case import case_blocks, is_scaled, meter_blocks
+from .document import (
+    Block,
+    Column,
+    Ranking,
+    Section,
+    Table,
+    figures,
+    formula,
+    labels,
+    names,
+    setting_row,
+    with_total,
+)
 from .margins import lacking_kpa
 
 THOUSAND_M3 = msg("thousand m³")
@@ -67,34 +78,6 @@ _POOLING = (
 )
 
 
-def gas_section(results: Results) -> Section:
-    gas, settings = results.summary["gas"], results.settings
-    rows = [
-        (msg("Lower heating value"), gas["lhv_kj_m3"], ".0f", KJ_M3),
-        (msg("Gas density"), gas["density_kg_m3"], ".4f", KG_M3),
-        (msg("Kinematic viscosity"), gas["viscosity_m2_s"] * 1e6, ".2f", Text("10⁻⁶ {unit}", {"unit": M2_S})),
-        _setting("gas.temperature_c", settings),
-        _setting("gas.z", settings),
-        (msg("Hydrogen blended in"), settings["gas.hydrogen_pct"] or None, "g", PERCENT),
-    ]
-    blocks: list[Block] = [
-        msg(
-            "Volumes and flows are at 0 °C and 101.325 kPa. "
-            "A volume at 20 °C is {factor:.4f} times as large. "
-            "Pressures are gauge unless they are called absolute.",
-            factor=BILLING_FACTOR,
-        ),
-        figures(msg("Properties of the gas"), msg("Gas"), rows),
-    ]
-    if shares := composition(settings):
-        columns = [Column(msg("Component"), shares), Column(msg("By volume"), shares.values(), "g", PERCENT)]
-        blocks += [
-            msg("A property that is not given outright is the sum over the components, weighted by volume."),
-            with_total(Table(msg("Composition of the gas"), msg("Composition"), columns), [1]),
-        ]
-    return Section(msg("Gas"), blocks)
-
-
 def demand_section(results: Results) -> Section:
     trace, demand = results["demand_trace"], results.summary["demand"]
     used = set(trace["formula"].replace("service", "norm"))
@@ -111,12 +94,12 @@ def demand_section(results: Results) -> Section:
     if (trace["formula"] == "service").any():
         blocks.append(msg("Services are estimated from the population, and shared among the quarters."))
     if "heating" in used:
-        rows = [_setting(key, results.settings, symbol) for symbol, key in _HEATING_KEYS]
+        rows = [setting_row(key, results.settings, symbol) for symbol, key in _HEATING_KEYS]
         rows.append((msg("Peak hours of heating, m"), demand["heating_hours"], ".0f", HOURS))
         blocks.append(figures(msg("Heating and climate"), msg("Climate"), rows))
-    blocks += _meters(demand["meters"], results.settings) if "meters" in demand else []
-    blocks += _case(trace, results.settings)
-    if used - {"given"} or _is_scaled(trace):
+    blocks += meter_blocks(demand["meters"], results.settings) if "meters" in demand else []
+    blocks += case_blocks(trace, results.settings)
+    if used - {"given"} or is_scaled(trace):
         blocks.append(_norms(trace, results))
         if sources := [source for source in trace["source"].unique() if source]:
             blocks.append(msg("Sources of the norms: {sources}.", sources=sources))
@@ -135,83 +118,6 @@ def demand_section(results: Results) -> Section:
     if demand["by_month_m3"]:
         blocks.append(_by_month(demand))
     return Section(msg("Demand for gas"), blocks)
-
-
-def _meters(metered: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Block]:
-    """The loads that come from billing meters, and their formula."""
-    outdoor = "climate.heating_design_c" if settings["demand.outdoor_c"] is None else "demand.outdoor_c"
-    rows = [
-        _setting("demand.peak_hour_share", settings, "q"),
-        _setting("demand.heating_below_c", settings, "tb"),
-        _setting(outdoor, settings, "t"),
-        (msg("Metered consumers"), metered["consumers"], "d", NONE),
-        (msg("Metered addresses"), metered["addresses"], "d", NONE),
-        (msg("Metered peak demand"), metered["peak_m3h"], ".1f", M3H),
-        (msg("Of that, at addresses in no quarter"), metered["outside_quarters_m3h"] or None, ".1f", M3H),
-    ]
-    return [
-        msg(
-            "A metered customer takes N m³ on a day with the mean temperature t. Its volume in warm "
-            "weather, a, and that for each degree-day, b, are fitted to its bills. "
-            "The peak hour takes the share q:"
-        ),
-        formula("N = a + b·max(0; t_b − t);   Q = q·N"),
-        msg(
-            "A metered load replaces a consumer's estimate, or an address's share of its quarter's, by "
-            "flats. The tables give what is left of each estimate."
-        ),
-        figures(msg("Loads from meters"), msg("Meters"), rows),
-    ]
-
-
-def _is_scaled(trace: pd.DataFrame) -> bool:
-    return bool((trace["scale"].fillna(1) != 1).any())
-
-
-def _case(trace: pd.DataFrame, settings: Mapping[str, Any]) -> list[Block]:
-    """How the loads differ from the design peak, where they do."""
-    prefixes = ("demand.outdoor_c", "demand.factor", "demand.weather_shares")
-    keys = [key for key in SETTINGS if key.startswith(prefixes) and settings[key] != SETTINGS[key].default]
-    blocks: list[Block] = []
-    if _is_scaled(trace):
-        blocks.append(msg("Each peak flow is multiplied by s, for the weather and the load factors."))
-    if settings["demand.outdoor_c"] is not None:
-        keys += ["demand.heating_below_c", "climate.heating_design_c", "climate.indoor_c"]
-        blocks += [
-            msg("At the outdoor temperature t, heating takes this share of its design peak, while it runs:"),
-            formula("(t_i − t)/(t_i − t_h)"),
-        ]
-    if keys:
-        rows = [_setting(key, settings) for key in keys]
-        blocks.append(figures(msg("Loads of this case"), msg("Case"), rows))
-    return blocks
-
-
-def contours_section(results: Results) -> Section:
-    contours = results["contours"]
-    title = msg("Contours and their specific flows")
-    if not contours["demand_m3h"].sum() > 0:
-        return Section(title, [])
-    columns = [
-        Column(msg("Contour"), contours["contour"]),
-        Column(msg("Kind"), labels(contours["kind"], LAYERS["contours"].field("kind").choices)),
-        Column(msg("Pressure tier"), labels(contours["tier"], TIERS)),
-        Column(msg("Demand"), contours["demand_m3h"], ".1f", M3H),
-        Column(msg("Length"), contours["length_m"], ".0f", M),
-        Column(msg("Specific flow"), contours["specific_flow"], ".4f", M3H_M),
-    ]
-    about = msg(
-        "A quarter inside a ring loads the ring's pipes. Any other loads the pipes that front it, a sector. "
-        "A contour's specific flow is its demand divided by the length of its pipes."
-    )
-    table = Table(title, msg("Contours"), columns, ranking=Ranking.by(contours["demand_m3h"]))
-    return Section(title, [about, with_total(table, [3])])
-
-
-def _setting(key: str, settings: Mapping[str, Any], symbol: str = "") -> tuple[Text, float | None, str, Text]:
-    setting = SETTINGS[key]
-    label = Text("{label}, {symbol}", {"label": setting.label, "symbol": symbol}) if symbol else setting.label
-    return label, settings[key], "g", setting.unit
 
 
 def _demand_columns(peak_m3h: Any, annual_m3: pd.Series) -> list[Column]:
@@ -242,7 +148,7 @@ def _norms(trace: pd.DataFrame, results: Results) -> Table:
         Column("m", trace["peak_hours"], ".0f", HOURS),
         *_demand_columns(trace["peak_m3h"], trace["annual_m3"]),
     ]
-    if _is_scaled(trace):
+    if is_scaled(trace):
         columns.insert(-2, Column("s", trace["scale"], ".3f"))
     if trace["pooled_flats"].notna().any():
         columns.insert(4, Column(msg("Flats in the pool"), trace["pooled_flats"], "d"))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...model.registry import SETTINGS
 from ...model.settings import Settings
 from ...model.text import Text, msg, render
 from ...model.units import NONE
@@ -168,6 +169,15 @@ def figures(title: Text, sheet: Text, rows: Iterable[tuple[Text, float | None, s
         Column(msg("Unit"), [unit for _, _, _, unit in known]),
     ]
     return Table(title, sheet, columns)
+
+
+def setting_row(
+    key: str, settings: Mapping[str, Any], symbol: str = ""
+) -> tuple[Text, float | None, str, Text]:
+    """A setting as a row of `figures`."""
+    setting = SETTINGS[key]
+    label = Text("{label}, {symbol}", {"label": setting.label, "symbol": symbol}) if symbol else setting.label
+    return label, settings[key], "g", setting.unit
 
 
 def with_total(table: Table, summed: Iterable[int]) -> Table:
