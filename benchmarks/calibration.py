@@ -16,14 +16,13 @@ import pandas as pd
 import shapely
 
 import gisgas
-from gisgas import Project
-from gisgas.api.calibration import calibrate
+from gisgas import Project, calibrate
 
 from .networks import city
 from .projects import as_project, layer
 from .timing import best_of
 
-TRIALS, GAUGES, VALVES, NOISE_KPA = 40, 20, 40, 0.005
+TRIALS, GAUGES, VALVES, NOISE_KPA = 30, 20, 40, 0.005
 HARMS = (
     "cuts off a gauge",
     "cuts off nodes with no gauge",
@@ -121,7 +120,7 @@ class Trials:
         found = calibrate(with_gauges(self.town, places, at_gauges, random))
         fitted_kpa = pressures(found.project.in_scenario("calibrated"), ungauged)
         before, after = (
-            1000 * float(np.sqrt(np.nanmean((kpa - true_kpa) ** 2)))
+            1000 * float(np.sqrt(np.mean((np.nan_to_num(kpa) - np.nan_to_num(true_kpa)) ** 2)))
             for kpa in (ungauged["pressure_kpa"].to_numpy(), fitted_kpa)
         )
         return Outcome(before, after, [(row["layer"], row["feature"]) for row in found.summary["suspects"]])

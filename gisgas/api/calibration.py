@@ -30,7 +30,8 @@ from .operations import Study, make_study
 class Calibration(Study):
     """The layers `gauge_fit`, `suspects`, `fitted_factors` and `suggested_gauges`.
 
-    `project` has the new scenario `calibrated`, which `write` also puts into the file.
+    `project` has the new scenario `calibrated`, which `write` also puts into the file. `ok` is also
+    False where nothing explains the gauges.
     """
 
     project: Project = field(kw_only=True)
@@ -65,7 +66,8 @@ def calibrate(project: Project, *, suggest: int = 0, progress: Progress = silent
 
     found = replace(found, layers=_explained(found.layers, found.summary, "en"))
     edit = None if changes is None else partial(put_scenario, name=CALIBRATED, rows=changes)
-    study = make_study(basis, found, describe_calibration(found.summary), name="calibration", edit=edit)
+    ok = basis.run.results.ok and found.summary["explained"]
+    study = make_study(basis, found, describe_calibration(found.summary), ok, name="calibration", edit=edit)
     calibrated = source.project if changes is None else with_rows(source.project, CALIBRATED, changes)
     return Calibration(**vars(study), project=calibrated)
 
@@ -74,5 +76,5 @@ def _explained(
     layers: Mapping[str, GeoDataFrame], summary: Mapping[str, Any], lang: str
 ) -> dict[str, GeoDataFrame]:
     """The layers, with each suspect's `why` in this language."""
-    why = np.array([text.render(lang) for text in explanations(summary["suspects"])], dtype=object)
+    why = np.array([text.render(lang) for text in explanations(summary)], dtype=object)
     return {**layers, "suspects": layers["suspects"].assign(why=why)}

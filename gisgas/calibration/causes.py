@@ -7,6 +7,7 @@ import numpy as np
 
 from ..hydraulics.case import Case, Sizes
 from ..network.network import Network
+from ..norms.flow import tier_of
 
 SHUT, OPEN, BORE, SET_POINT, GAUGE = "valve_shut", "valve_open", "bore", "set_point", "gauge"
 LAYER = {SHUT: "valves", OPEN: "valves", BORE: "pipes", SET_POINT: "stations", GAUGE: "gauges"}
@@ -46,6 +47,14 @@ def with_cause(case: Case, sizes: Sizes, cause: Cause) -> tuple[Case, Sizes]:
 
 def set_point_factor(cause: Cause) -> float:
     return float(np.exp(np.clip(cause.amount, -_WIDEST_SET_POINT, _WIDEST_SET_POINT)))
+
+
+def changes_tier(case: Case, cause: Cause) -> bool:
+    """Whether it is a set point in another tier, with which the drawing itself would be read otherwise."""
+    if cause.kind != SET_POINT:
+        return False
+    stated, fitted = tier_of(case.set_kpa[cause.row] * np.array([1.0, set_point_factor(cause)]))
+    return bool(stated != fitted)
 
 
 def _joined(network: Network, joint: int) -> Network:

@@ -16,7 +16,7 @@ from ..model.demand_terms import GROUPS
 from ..model.project import Inputs
 from ..model.terms import MATERIALS
 from ..network.graphs import marked, pick
-from ..workflow.calculate import Prepared
+from ..workflow.prepared import Prepared
 from .influence import Influence
 from .prior import load_root
 from .probes import Solved, stretches_at

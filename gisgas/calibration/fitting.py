@@ -14,7 +14,7 @@ from scipy.special import chdtrc, logsumexp
 
 from ..hydraulics.case import Sizes
 from ..model.arrays import Bools, Floats
-from ..workflow.calculate import Prepared
+from ..workflow.prepared import Prepared
 from .causes import BORE, GAUGE, SET_POINT, SPREAD, Cause, with_cause
 from .factors import Factors
 from .gauges import Readings, joined

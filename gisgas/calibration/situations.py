@@ -13,8 +13,9 @@ from ..model.scenarios import combined, scenario_names, scenario_parts, scenario
 from ..model.spelling import plain
 from ..model.text import msg
 from ..model.topics.calibration import CALIBRATED
-from ..workflow.calculate import Calculation, Prepared
+from ..workflow.calculate import Calculation
 from ..workflow.held import hold_sizes
+from ..workflow.prepared import Prepared
 from .factors import Cell
 from .fitting import Situation
 from .gauges import cell_problems, gauge_problem, read_gauges

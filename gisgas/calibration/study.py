@@ -19,6 +19,7 @@ from ..model.text import Text, msg
 from ..model.topics.calibration import CALIBRATED
 from ..model.validation import validate_layer
 from ..operations.frames import known, records
+from .causes import changes_tier
 from .factors import Cell, Factors
 from .fitting import Fit, Model, Situation
 from .layers import factor_layer, gauge_fit, scenario_changes, suggestion_layer, suspect_layer
@@ -30,6 +31,7 @@ from .suspects import diagnose
 _SEEN = 0.9
 """A factor is not seen by the gauges if they leave more than this share of its doubt."""
 _LISTED = 30
+_ROUNDING = 1e-3
 _FITTING = msg("Fitting the model")
 
 
@@ -42,7 +44,9 @@ class Calibrated(NamedTuple):
 def study_calibration(source: Source, suggest: int, progress: Progress) -> Calibrated:
     gauges = validate_layer(source.project, source.run.inputs, "gauges")
     if gauges.empty and not suggest:
-        text = msg("there are no gauges. Import their readings, or ask where to put some with --suggest.")
+        text = msg(
+            "there are no gauges. Add this layer to the file, or ask where to put some with --suggest."
+        )
         raise InputError(Problem(text, "gauges"))
     progress(0.0, msg("Reading the gauges"))
     situations = find_situations(source, gauges, with_own=bool(suggest))
@@ -53,9 +57,11 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     model = Model(situations, Factors(cases, ()), pulse)
     diagnosis = diagnose(model, held)
     unfitted = [cell for cell in model.factors.cells if cell in held]
-    if unfitted:
+    found = diagnosis.fit.trial.causes
+    causes = [cause for cause in found if not changes_tier(cases[0].case, cause)]
+    if unfitted or len(causes) < len(found):
         model = Model(situations, Factors(cases, held), pulse)
-        diagnosis = diagnosis.with_fit(model.fit(model.linearise(model.solve(diagnosis.fit.trial.causes))))
+        diagnosis = diagnosis.with_fit(model.fit(model.linearise(model.solve(causes))))
     fit = diagnosis.fit
     changes = scenario_changes(model, fit)
     before = np.concatenate([shown.value for shown in diagnosis.start.trial.shown])
@@ -70,6 +76,8 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     }
     summary = {
         **_summarise(model, fit, layers),
+        "explained": fit.is_explained and len(causes) == len(found) and _is_as_fitted(model, fit, after),
+        "changes_tier": len(causes) < len(found),
         "unfitted": [
             {"layer": layer or None, "feature": fid if layer else None, "field": field}
             for layer, fid, field in unfitted[:_LISTED]
@@ -102,6 +110,13 @@ def _reproduced(source: Source, situations: list[Situation], changes: pd.DataFra
     return np.concatenate(values)
 
 
+def _is_as_fitted(model: Model, fit: Fit, reproduced: Floats) -> bool:
+    """Whether the scenario gives what the fit did, but for the rounding of its rows."""
+    readings, fitted = model.readings, np.concatenate([shown.value for shown in fit.trial.shown])
+    apart = np.abs(np.maximum(reproduced, 0) - np.maximum(fitted, 0))
+    return bool((apart <= readings.error + _ROUNDING * readings.full_scale).all())
+
+
 def _clashing(source: Source, changes: pd.DataFrame) -> list[str]:
     """The other scenarios that set something that `calibrated` sets too."""
     own = {(layer, fid or 0, field) for layer, fid, field, _ in changes.itertuples(index=False)}
@@ -120,7 +135,6 @@ def _summarise(model: Model, fit: Fit, layers: dict[str, GeoDataFrame]) -> Json:
     return {
         "readings": len(readings),
         "scenario": CALIBRATED if len(readings) else None,
-        "explained": fit.is_explained,
         "misfit": {
             key: _mean_misfit(readings, column)
             for key, column in (("before", "before"), ("after", "calculated"), ("left_out", "left_out"))

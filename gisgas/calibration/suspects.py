@@ -46,10 +46,12 @@ class Diagnosis(NamedTuple):
     """For each fault, the causes that would explain it, the likeliest first."""
 
     def with_fit(self, fit: Fit) -> "Diagnosis":
-        """With another fit of the same causes, whose amounts the first suspects take."""
-        faults = [list(suspects) for suspects in self.faults]
-        for suspects, cause in zip(faults, fit.trial.causes, strict=False):
-            suspects[0] = suspects[0]._replace(cause=cause)
+        """With another fit. The suspects that it holds take their amounts from it."""
+        fitted = {cause[:2]: cause for cause in fit.trial.causes}
+        faults = [
+            [first._replace(cause=fitted.get(first.cause[:2], first.cause)), *others]
+            for first, *others in self.faults
+        ]
         return Diagnosis(self.start, fit, faults)
 
 

@@ -1,6 +1,6 @@
 """The answer of a calibration, for the terminal, QGIS and the note."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from ..model.answer import Answer, Listing, titled
@@ -36,11 +36,11 @@ def describe_calibration(summary: Summary) -> Answer:
     ]
 
 
-def explanations(suspects: Sequence[Summary]) -> list[Text]:
+def explanations(summary: Summary) -> list[Text]:
     """For each suspect a sentence or two: what may be wrong, and what the gauges cannot tell it from."""
-    texts = []
+    texts, suspects = [], summary["suspects"]
     for suspect in suspects:
-        is_likely = suspect["probability_pct"] >= _PROBABLY_PCT
+        is_likely = summary["explained"] and suspect["probability_pct"] >= _PROBABLY_PCT
         text = _accusation(suspect, msg("probably") if is_likely else msg("possibly"))
         rivals = [each for each in suspects if each["fault"] == suspect["fault"] and each is not suspect]
         if rivals and not is_likely:
@@ -81,6 +81,11 @@ def _accusation(suspect: Summary, likely: Text) -> Text:
 
 
 def _verdict(summary: Summary) -> Text:
+    if summary["changes_tier"]:
+        return msg(
+            "The gauges point to a set point in another pressure tier, which the calibration cannot take. "
+            "Do not rely on it: check that station first."
+        )
     if not summary["explained"]:
         return msg(
             "The gauges disagree with the model, and no cause that was tried explains it all. Do not rely on "
@@ -94,7 +99,8 @@ def _verdict(summary: Summary) -> Text:
             "but a suspect would explain them better. Check it on site, or add a gauge near it."
         )
     return msg(
-        "The model meets the gauges with fitted loads and friction. They give no ground to suspect a fault."
+        "The model meets the gauges with fitted loads and friction. They give no ground to suspect a fault, "
+        "though one far from every gauge would go unnoticed."
     )
 
 
@@ -104,7 +110,7 @@ def _suspects(summary: Summary) -> Blocks:
         return []
     rows = [
         (row["rank"], row["fault"], min(row["probability_pct"], 99.0), why)
-        for row, why in zip(suspects, explanations(suspects), strict=True)
+        for row, why in zip(suspects, explanations(summary), strict=True)
     ]
     header = [msg("Rank"), msg("Fault"), titled(msg("Probability"), PERCENT), msg("Explanation")]
     blocks: Blocks = [Listing(LAYERS["suspects"].label, header, rows, ["d", "d", ".0f", ""])]

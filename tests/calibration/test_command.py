@@ -10,7 +10,7 @@ from gisgas.cli.main import main
 from gisgas.model.answer import answer_lines
 from gisgas.output.calibration import describe_calibration
 from tests.calibration.test_fit import heavier_east
-from tests.calibration.towns import FED, edited, grid, read
+from tests.calibration.towns import FED, edited, gauged, grid, read
 from tests.drawing import at, layer
 
 
@@ -54,10 +54,11 @@ def test_suspects_are_stored_in_the_user_s_language(file, capsys):
     assert len(gpd.read_file(file, layer="suggested_gauges")) == 2
 
 
-@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")])
-def test_the_chart_is_written_by_its_suffix(file, name, start):
-    main(["calibrate", str(file), "--chart", str(file.parent / name)])
-    assert (file.parent / name).read_bytes().startswith(start)
+def test_the_chart_is_written_by_its_suffix(tmp_path):
+    found = gisgas.calibrate(gauged(grid(), read(grid())))
+    for name, start in (("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")):
+        found.write_chart(tmp_path / name)
+        assert (tmp_path / name).read_bytes().startswith(start)
 
 
 def test_a_chart_of_another_kind_is_refused_and_the_project_left_alone(file, capsys):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gisgas.api.calibration import calibrate
+from gisgas import calibrate
 from tests.calibration.towns import FED, edited, gauged, grid, pressures, read, with_scenarios
 from tests.drawing import consumer, layer, pipe, point, project, station
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gisgas
-from gisgas.api.calibration import calibrate
+from gisgas import calibrate
 from tests.calibration.test_derivatives import two_tiers
 from tests.calibration.towns import gauged, grid, with_scenarios
 from tests.drawing import at, consumer, layer, pipe, point, project, station

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import Trials, chunsky
-from gisgas.api.calibration import calibrate
+from gisgas import calibrate
 from tests.calibration.test_derivatives import two_tiers
 from tests.calibration.test_fit import heavier_east
 from tests.calibration.towns import CORNERS, FED, edited, gauged, grid, pressures, read
@@ -57,6 +57,15 @@ def test_a_bad_gauge_is_named_and_does_not_bend_the_model():
     assert pressures(found.project.in_scenario("calibrated")) == pytest.approx(pressures(grid()), abs=0.005)
 
 
+def test_a_set_point_beyond_its_tier_is_named_but_kept_out_of_the_scenario():
+    town = edited(grid(), "stations", 1, outlet_kpa=5.0)
+    rows = [{**row, "pressure_kpa": row["pressure_kpa"] + 0.3} for row in read(town, CORNERS)]
+    found = calibrate(gauged(town, rows))
+    first = found["suspects"].iloc[0]
+    assert first["fitted"] == pytest.approx(5.3, abs=0.01) and not first["accepted"] and not found.ok
+    assert found.project.in_scenario("calibrated").stations["outlet_kpa"][1] == 5
+
+
 def test_two_faults_are_both_found():
     truth = edited(edited(grid(), "valves", 2, closed=True), "stations", 1, outlet_kpa=2.8)
     accepted = diagnosis(grid(), truth)["suspects"].query("accepted")
@@ -90,6 +99,7 @@ def test_readings_that_nothing_explains_are_called_so():
     rows = [point(x, y, pressure_kpa=value, error=0.002) for (x, y), value in zip(FED, values, strict=True)]
     found = calibrate(gauged(grid(), rows))
     assert not found.summary["explained"] and "Do not rely" in str(found.answer[0])
+    assert not found.ok and not any("probably" in why for why in found["suspects"]["why"])
 
 
 def test_on_chunsky_suggested_gauges_cut_the_error_by_four_fifths_and_beat_random_ones():

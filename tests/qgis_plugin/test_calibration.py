@@ -16,5 +16,5 @@ def test_the_suspect_is_found_and_every_feature_is_drawn(tmp_path):
     assert outputs["CHART"] == str(chart) and chart.read_bytes().startswith(b"\x89PNG")
     assert classes(opened(file, "gauge_fit")) == {"met within 3 errors": 11}
     assert classes(opened(file, "suspects"))["Taken into the calibration"] == 1
-    extent = opened(file, "pipes").extent().buffered(100)
-    assert drawn(map_of([opened(file, "suggested_gauges")], extent))[1] == {"+1", "+2"}
+    suggested = opened(file, "suggested_gauges")
+    assert drawn(map_of([suggested], suggested.extent().buffered(100)))[1] == {"+1", "+2"}
