@@ -15,12 +15,14 @@ from ..model.changes import AS_TEXT, clean_rows
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
-from ..model.scenarios import scenario_names, with_rows
+from ..model.scenarios import scenario_names, scenario_parts, with_rows
 from ..model.schema import SCENARIOS_TABLE
 from ..operations.scenarios import study_scenarios
 from ..output.scenarios import describe_scenarios
 from .basis import find_basis, with_run_settings
 from .operations import Study, make_study
+
+_COLUMNS = [replace(field, required=field.name in ("scenario", "field", "value")) for field in AS_TEXT]
 
 
 def scenarios(
@@ -35,7 +37,9 @@ def scenarios(
     added = {} if add is None else _added_scenarios(add, project)
     for name, rows in added.items():
         project = with_rows(project, name, rows)
-    changed = _in_each_scenario(project, scenario_names(project), SCENARIOS_TABLE)
+    names = scenario_names(project)
+    applied = scenario_parts(project.scenario, names) if project.scenario else []
+    changed = _in_each_scenario(project, [name for name in names if name not in applied], SCENARIOS_TABLE)
     basis = find_basis(project, within(progress, 0.0, 0.3))
 
     def project_in(name: str) -> Project:
@@ -50,7 +54,7 @@ def scenarios(
 def _added_scenarios(add: PathLike | pd.DataFrame, project: Project) -> dict[str, pd.DataFrame]:
     """The rows of each. They are tried on their own first, so that a refusal gives the row of their file."""
     is_frame = isinstance(add, pd.DataFrame)
-    table = add if isinstance(add, pd.DataFrame) else read_table_file(Path(add), AS_TEXT)
+    table = add if isinstance(add, pd.DataFrame) else read_table_file(Path(add), _COLUMNS, one_sheet=True)
     alone = replace(project, tables={**project.tables, SCENARIOS_TABLE: table})
     source = SCENARIOS_TABLE if is_frame else str(add)
     try:

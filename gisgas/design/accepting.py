@@ -26,7 +26,8 @@ def segments_to_accept(results: Results, inputs: Inputs) -> pd.DataFrame:
     """The segments, with `AS_TYPED` and the typed bore where a size was chosen over a typed one for no gas.
 
     A segment that is closed, cut off or without load gets the least size of the catalogue, which says nothing
-    of what it is there for. Secure rings are the exception: one that they widen has gas in an outage.
+    of what it is there for. The exception is one that was widened for secure rings or for `sizing.scenarios`:
+    it has gas in an outage, or in a scenario.
     """
     segments, settings = results["segments"], inputs.settings
     pipes = inputs["pipes"].loc[segments["pipe_fid"]].set_axis(segments.index, axis=0)
@@ -35,6 +36,8 @@ def segments_to_accept(results: Results, inputs: Inputs) -> pd.DataFrame:
     is_needed = segments["velocity_ms"] > _STILL_MS
     if settings["sizing.rings"] == "secure":
         is_needed |= segments["min_kpa"].notna() & (segments["inner_mm"] > typed_mm)
+    if settings["sizing.scenarios"]:
+        is_needed |= segments["inner_mm"] > typed_mm
     stays = segments["chosen"].astype(bool) & typed_mm.notna() & ~is_needed
     material = pipes["material"].mask(pipes["material"] == "", settings["method.material"])
     return segments.assign(

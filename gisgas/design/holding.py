@@ -33,12 +33,19 @@ def held_sizes(sizes: Sizes, network: Network, inputs: Inputs) -> Sizes:
 def laid_over(sizes: Sizes, network: Network, earlier: Inputs, case: Case, inputs: Inputs) -> Sizes:
     """The `sizes` of a `network`, in the case of a changed project.
 
-    Those that were chosen stay, except where it types another. One that it has cleared is chosen, with all
+    Those that were chosen stay, except where it types one. One that it has cleared is chosen, with all
     the others held.
     """
     has_same_segments = case.network.has_segments_of(network)
     has_same_settings = all(inputs.settings[key] == earlier.settings[key] for key in _SIZE_SETTINGS)
-    if has_same_segments and has_same_settings and same_fields(inputs, earlier, _SIZE_FIELDS):
+    # A scenario may type the very size that the project has, and that `resize` has chosen anew.
+    is_typed = inputs.is_changed("pipes", "size", "inner_mm")[case.network.pipe]
+    if (
+        has_same_segments
+        and has_same_settings
+        and same_fields(inputs, earlier, _SIZE_FIELDS)
+        and not is_typed.any()
+    ):
         return sizes
     given = given_sizes(case.network, inputs)
     if not sizes.chosen.any():
@@ -51,7 +58,7 @@ def laid_over(sizes: Sizes, network: Network, earlier: Inputs, case: Case, input
         )
         raise InputError(Problem(text))
     before = given_sizes(network, earlier)
-    is_held = sizes.chosen & (given.chosen | (given.inner_mm == before.inner_mm))
+    is_held = sizes.chosen & (given.chosen | ((given.inner_mm == before.inner_mm) & ~is_typed))
     columns = {
         "size": np.where(is_held, sizes.size, given.size),
         "inner_mm": np.where(is_held, sizes.inner_mm, given.inner_mm),

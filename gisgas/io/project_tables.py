@@ -12,8 +12,10 @@ from .columns import declared_type, layer_rows
 from .gpkg.catalog import TableInfo, describe, touch
 from .gpkg.connection import quote
 from .gpkg.reading import read_table
-from .gpkg.writing import add_columns, create_table, drop_table, unregister
+from .gpkg.writing import Rows, add_columns, create_table, drop_table, unregister
 from .project_file import writable_table
+
+_HOLDS_TEXT = ("TEXT", "VARCHAR", "CHAR")
 
 
 def put_table(db: sqlite3.Connection, name: str, frame: pd.DataFrame) -> TableInfo:
@@ -30,7 +32,20 @@ def scenario_table(db: sqlite3.Connection) -> TableInfo:
     if not describe(db, SCENARIOS_TABLE):
         return put_table(db, SCENARIOS_TABLE, pd.DataFrame(columns=[field.name for field in fields]))
     add_columns(db, writable_table(db, SCENARIOS_TABLE), {f.name: declared_type(f) for f in fields})
-    return writable_table(db, SCENARIOS_TABLE)
+    table = writable_table(db, SCENARIOS_TABLE)
+    texts = [str(table.column(field.name)) for field in fields if field.kind == "text"]
+    # Another program may have made a column numeric, which would turn 2030.10 into 2030.1.
+    if numeric := [
+        name for name in texts if not table.columns[name].startswith(_HOLDS_TEXT) and table.columns[name]
+    ]:
+        frame = read_table(db, table, table.columns, geometry=False)
+        as_text = {name: frame[name].astype(object).map(format_value, na_action="ignore") for name in numeric}
+        drop_table(db, table)
+        types = {**table.columns, **dict.fromkeys(numeric, "TEXT")}
+        table = create_table(
+            db, table.name, Rows(frame.assign(**as_text), {n: kind or "TEXT" for n, kind in types.items()})
+        )
+    return table
 
 
 def put_scenario(db: sqlite3.Connection, name: str, rows: pd.DataFrame) -> None:

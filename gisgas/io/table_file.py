@@ -37,10 +37,11 @@ class Sheet(NamedTuple):
     skipped: list[int]
 
 
-def read_table_file(path: str | Path, fields: Sequence[Field]) -> pd.DataFrame:
+def read_table_file(path: str | Path, fields: Sequence[Field], *, one_sheet: bool = False) -> pd.DataFrame:
     """The raw cells of a CSV or XLSX table, indexed by the row number that the user sees.
 
     A column may be headed by its field's name or label. Of a workbook, the best-matching sheet is read.
+    With `one_sheet`, a workbook that has a second such table is refused.
     """
     path = Path(path)
     field_of = partial(_field_of, {key: f for f in fields for key in (*folds(f.label), fold(f.name))})
@@ -49,6 +50,8 @@ def read_table_file(path: str | Path, fields: Sequence[Field]) -> pd.DataFrame:
     if not any(scores):
         text = msg("no header row was found. It should name {fields}.", fields=[f.name for f in fields])
         raise refusal(path, text)
+    if one_sheet and sum(score >= min(max(scores), 3) for score in scores) > 1:
+        raise refusal(path, msg("several sheets hold such a table. Put all the rows on one."))
     rows = sheets[scores.index(max(scores))]
     frame = find_table(path, rows, lambda name: bool(field_of(name))).frame
     if cut_short := unfinished_row(rows, frame):

@@ -152,6 +152,8 @@ def _cells(
     """The new cells by feature id. Text stays as it was typed, since a size may name its material too."""
     found: list[Problem] = []
     fids = clean_table(rows[["feature"]], [_FEATURE], SCENARIOS_TABLE, found)["feature"]
+    text = msg("give the feature's id (fid), a whole number, and not its name.")
+    found = [replace(each, text=text) if rows.at[each.feature, "feature"] else each for each in found]
     typed = rows["value"].to_frame(field.name)
     values = clean_table(typed, [field], SCENARIOS_TABLE, found)[field.name]
     problems += [replace(each, name=rows.at[each.feature, "scenario"], in_table=True) for each in found]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from geopandas import GeoDataFrame
-from pandas import DataFrame
+from pandas import DataFrame, Index
 
-from .arrays import Objects
+from .arrays import Bools, Objects
 from .ground import Ground
 from .import_warnings import LastingWarning
 from .registry import INPUT_LAYERS, PROJECT_TABLES
@@ -50,7 +50,8 @@ class Project:
     each under its setting's key, such as `tables.extend.pipes`, and the tables `gisgas_scenarios` and
     `gisgas_meters` under their names. `origin` is set by `read_project`, so that a study can find the file's
     stored run, and so are `read_catalogues` and the `import_warnings` that the file keeps. `in_scenario` sets
-    the name in `scenario`, and the project without it in `base`.
+    the name in `scenario`, the project without it in `base`, and in `changed` the feature ids of each
+    `layer.field` that it types.
     """
 
     pipes: GeoDataFrame
@@ -61,6 +62,7 @@ class Project:
     import_warnings: tuple[LastingWarning, ...] = field(default=(), kw_only=True)
     read_catalogues: CatalogueReader | None = field(default=None, kw_only=True)
     scenario: str = field(default="", kw_only=True)
+    changed: Mapping[str, Index] = field(default_factory=dict, kw_only=True)
     base: "Project | None" = field(default=None, kw_only=True)
 
     if TYPE_CHECKING:  # a type checker cannot read the schema, so the released names are repeated for it
@@ -119,8 +121,14 @@ class Inputs:
     """For each (layer, field) that is the user's own and holds values, the first feature that has one."""
     import_warnings: tuple[LastingWarning, ...] = ()
     scenario: str = ""
+    changed: Mapping[str, Index] = field(default_factory=dict)
     typed: Mapping[str, GeoDataFrame | None] = field(default_factory=dict)
     """The layers that these were made from, by which `revalidate` knows what has changed."""
 
     def __getitem__(self, layer: str) -> GeoDataFrame:
         return self.layers[layer]
+
+    def is_changed(self, layer: str, *fields: str) -> Bools:
+        """By row of a layer, whether the scenario types any of these fields."""
+        fids = [fid for name in fields for fid in self.changed.get(f"{layer}.{name}", ())]
+        return self[layer].index.isin(fids)

@@ -121,11 +121,13 @@ def scenario_parts(name: str, known: list[str]) -> list[str]:
 
 def _with_changes(project: "Project", changes: Changes) -> "Project":
     layers: dict[str, Any] = {}
+    changed = dict(project.changed)
     for (layer, field), values in changes.fields.items():
+        changed[f"{layer}.{field}"] = values.index.union(changed.get(f"{layer}.{field}", values.index))
         layers[layer] = _with_cells(layers.get(layer, getattr(project, layer)), field, values)
     given = project.origin.given if project.origin else frozenset()
     settings = {key: value for key, value in changes.settings.items() if key not in given}
-    return _with_own_settings(replace(project, **layers), settings)
+    return _with_own_settings(replace(project, changed=changed, **layers), settings)
 
 
 def _with_own_settings(project: "Project", settings: Mapping[str, Any]) -> "Project":

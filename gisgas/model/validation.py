@@ -52,6 +52,7 @@ def validate(project: Project) -> Inputs:
         unread,
         project.import_warnings,
         project.scenario,
+        project.changed,
         _typed(project),
     )
 
@@ -75,7 +76,13 @@ def revalidate(project: Project, earlier: Inputs) -> Inputs:
         layers[name] = GeoDataFrame(table, geometry=earlier[name].geometry.values, crs=earlier[name].crs)
     settings, tables = _settings_and_tables(project, problems)
     return replace(
-        earlier, layers=layers, settings=settings, tables=tables, scenario=project.scenario, typed=typed
+        earlier,
+        layers=layers,
+        settings=settings,
+        tables=tables,
+        scenario=project.scenario,
+        changed=project.changed,
+        typed=typed,
     )
 
 

@@ -22,6 +22,7 @@ def coldest_day(judge: Judge, project: Project, settings: Settings, progress: Pr
         "outdoor_c": None,
         "design_c": design_c,
         "demand_m3h": None,
+        "unserved_m3h": None,
         "limit": None,
         "steady_typed_m3h": 0.0,
     }
@@ -37,8 +38,8 @@ def coldest_day(judge: Judge, project: Project, settings: Settings, progress: Pr
     holding, failing = at(warm), at(cold)
     if not weather_share(TYPED_KIND, settings):
         found["steady_typed_m3h"] = _typed_m3h(holding)
-    if _demand_m3h(holding) == _demand_m3h(failing):
-        return {**found, "outcome": "no_heating"}
+    if holding.supplied_m3h == failing.supplied_m3h:
+        return {**found, "outcome": "no_gas" if failing.unserved_m3h > holding.unserved_m3h else "no_heating"}
     if holding.limit != NONE:
         return {**found, "outcome": "fails_without_heating", "limit": holding.describe_limit()}
     if failing.limit == NONE:
@@ -53,11 +54,11 @@ def coldest_day(judge: Judge, project: Project, settings: Settings, progress: Pr
 
 
 def _figures(steps: int, judged: Judged) -> Json:
-    return {"outdoor_c": steps / _STEPS_A_DEGREE, "demand_m3h": _demand_m3h(judged)}
-
-
-def _demand_m3h(judged: Judged) -> float:
-    return judged.prepared.case.loads.total_m3h
+    return {
+        "outdoor_c": steps / _STEPS_A_DEGREE,
+        "demand_m3h": judged.supplied_m3h,
+        "unserved_m3h": judged.unserved_m3h,
+    }
 
 
 def _typed_m3h(judged: Judged) -> float:

@@ -1,30 +1,33 @@
-"""A changed project, solved with the sizes of a run and judged by the limits that a run checks."""
+"""A changed project, solved with the sizes of a run and judged as a run would judge it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Json
-from ..model.project import Inputs, Project
+from ..model.progress import silent
+from ..model.project import Project
 from ..model.registry import INPUT_LAYERS
-from ..model.results import Addition
 from ..network.rebuild import same_fields
-from ..stations.fitted import fitted_regulators
-from ..workflow.calculate import Calculation, finish
-from ..workflow.held import hold_sizes
+from ..workflow.calculate import Calculation
+from ..workflow.held import calculate_with_sizes, hold_sizes
 from ..workflow.prepared import Prepared
+from ..workflow.scenario_errors import failing_errors, flow_errors
 from .baseline import Baseline, Subject
 from .limit_names import describe_limits
 from .limits import NONE
 from .pictures import pictured_cases
 
-_SITES = ("stations", "consumers")
-_EQUIPMENT_FIELDS = [
-    f"{layer}.{field.name}"
-    for layer in _SITES
-    for field in INPUT_LAYERS[layer].input_fields
-    if field.name.startswith(("regulator", "outlet_kpa", "inlet_kpa"))
-]
+_FLOW_FIELDS = {
+    "pipes": ("closed", "size", "inner_mm", "material", "roughness_mm", "zeta", "load_factor"),
+    "stations": ("closed", "outlet_kpa", "min_inlet_kpa", "max_flow_m3h"),
+    "valves": ("closed", "zeta"),
+    "quarters": ("demand_m3h", "heated_area_m2", "load_factor"),
+    "consumers": ("demand_m3h", "quantity", "min_pressure_kpa", "load_factor"),
+}
+_FLOW_SETTINGS = ("demand.", "climate.", "limits.", "gas.", "method.loss_factors.", "method.friction")
+"""A change of these fields and settings moves flows and pressures, and can bring no other error, unless it
+also changes a working pressure or a fitted regulator. Any other change gets a whole calculation."""
 
 
 class Judged(NamedTuple):
@@ -36,6 +39,21 @@ class Judged(NamedTuple):
     """In `picture`: the first one that breaks a limit, or else the project's own."""
     limit: int
     """The limit that is broken worst there."""
+    errors: list[Json]
+    """As `failing_errors` gives them."""
+
+    @property
+    def supplied_m3h(self) -> float:
+        return float(self.own.cascade.demand_m3h[self.own.cascade.fed].sum())
+
+    @property
+    def unserved_m3h(self) -> float:
+        total_m3h = self.prepared.case.loads.total_m3h
+        return total_m3h - self.supplied_m3h if self.supplied_m3h < total_m3h * (1 - 1e-9) else 0.0
+
+    @property
+    def holds(self) -> bool:
+        return self.limit == NONE and not self.errors and not self.unserved_m3h
 
     def describe_limit(self) -> Json:
         """A limit at a node is told by its pipe, since a scenario may number the nodes otherwise."""
@@ -50,32 +68,51 @@ class Judge:
 
     def __call__(self, project: Project) -> Judged:
         prepared, sizes = hold_sizes(self._run, project)
-        regulators = self._regulators
-        if not self._has_same_regulators(prepared):
-            equipment = finish(prepared, sizes, Addition())["equipment"]
-            regulators = fitted_regulators(equipment, prepared.inputs, prepared.gas.density_kg_m3)
-        judged: list[Judged] = []
-        for picture, case in pictured_cases(prepared).items():
-            solved = Baseline(Subject(case, sizes, regulators, reserve=None))
-            own = judged[0].own if judged else solved
-            judged.append(Judged(prepared, own, picture, solved, solved.limits.worst(solved.state)))
-            if judged[-1].limit != NONE:
-                return judged[-1]
-        return judged[0]
+        regulators, errors = self._regulators, None
+        if not self._changes_only_flows(prepared):
+            whole = calculate_with_sizes(self._run, project, silent)
+            regulators, errors = (
+                Subject.of(whole).regulators,
+                failing_errors(whole.results, self._run.results),
+            )
+        solved = {
+            picture: Baseline(Subject(case, sizes, regulators, reserve=None))
+            for picture, case in pictured_cases(prepared).items()
+        }
+        limits = {picture: each.limits.worst(each.state) for picture, each in solved.items()}
+        picture = next((name for name, limit in limits.items() if limit != NONE), next(iter(solved)))
+        own = next(iter(solved.values()))
+        if errors is None:
+            errors = flow_errors(prepared, sizes, own.cascade, own.state)
+        return Judged(prepared, own, picture, solved[picture], limits[picture], errors)
+
+    def _changes_only_flows(self, prepared: Prepared) -> bool:
+        inputs, before = prepared.inputs, self._run.inputs
+        others = (
+            f"{name}.{field.name}"
+            for name, layer in INPUT_LAYERS.items()
+            for field in layer.input_fields
+            if field.name not in _FLOW_FIELDS.get(name, ())
+        )
+        settings = [key for key, value in inputs.settings.items() if value != before.settings[key]]
+        return (
+            prepared.joined is self._run.prepared.joined
+            and same_fields(inputs, before, others)
+            and all(key.startswith(_FLOW_SETTINGS) for key in settings)
+            and not any(finding.severity == "error" for finding in prepared.findings.items)
+            and not (prepared.case.network.working_kpa > self._run.network.working_kpa).any()
+            and np.array_equal(prepared.case.network.tier, self._run.network.tier)
+            and self._has_same_regulators(prepared)
+        )
 
     def _has_same_regulators(self, prepared: Prepared) -> bool:
-        """Whether the run's fitted regulators are all that this case has, and work at the same pressures."""
+        """Whether the run's fitted regulators are all that this case has, and pass what they did."""
         inputs, before = prepared.inputs, self._run.prepared
-        named = sum(int((inputs[layer]["regulator"] != "").sum()) for layer in _SITES)
+        named = sum(int((inputs[layer]["regulator"] != "").sum()) for layer in ("stations", "consumers"))
         if named != len(self._regulators):
             return False
         return not named or (
-            same_fields(inputs, before.inputs, _EQUIPMENT_FIELDS)
+            same_fields(inputs, before.inputs, ["stations.outlet_kpa"])
             and np.array_equal(prepared.case.network.working_kpa, before.case.network.working_kpa)
             and prepared.gas == before.gas
-            and _equipment_settings(inputs) == _equipment_settings(before.inputs)
         )
-
-
-def _equipment_settings(inputs: Inputs) -> Json:
-    return {key: value for key, value in inputs.settings.items() if key.startswith(("equipment.", "tables."))}

@@ -20,7 +20,6 @@ from ..network.network import Network
 from ..workflow.calculate import Calculation
 from .coldest_day import coldest_day
 from .frames import known, records, stacked, study_layer, study_table
-from .limits import NONE
 from .scenario_cases import Judge, Judged
 
 _LIMIT_COLUMNS = {"limit": "limit", "limit_layer": "layer", "limit_feature": "feature", "picture": "picture"}
@@ -31,15 +30,15 @@ _SAME_KPA = 1e-6
 def study_scenarios(
     run: Calculation, project_in: Callable[[str], Project], names: Sequence[str], progress: Progress
 ) -> Addition:
-    """`project_in` gives the project in a scenario, and as it stands for the empty name."""
-    judge, worst = Judge(run), _WorstOfNodes(run.network)
+    """`project_in` gives the project with a scenario laid over the run's own, and with none for no name."""
+    judge, worst = Judge(run), _WorstOfNodes(run.network, run.inputs.scenario)
     rows, stations = [], []
     for number, name in enumerate(["", *names]):
         progress(0.7 * number / (len(names) + 1), msg("Solving the scenarios"))
         judged = _judged(judge, project_in, name)
-        rows.append(_row(name, judged))
-        stations.append(_stations(name, judged))
-        worst.add(name, judged)
+        rows.append(_row(judged))
+        stations.append(_stations(judged))
+        worst.add(judged)
     flat = pd.DataFrame(rows).assign(
         **{column: [row["limit"][key] for row in rows] for column, key in _LIMIT_COLUMNS.items()}
     )
@@ -68,16 +67,13 @@ def _judged(judge: Judge, project_in: Callable[[str], Project], name: str) -> Ju
         ) from error
 
 
-def _row(name: str, judged: Judged) -> Json:
+def _row(judged: Judged) -> Json:
     own, deciding = judged.own, judged.deciding
-    total_m3h = own.subject.case.loads.total_m3h
-    unserved_m3h = total_m3h - float(own.cascade.demand_m3h[own.cascade.fed].sum())
-    unserved_m3h = unserved_m3h if unserved_m3h > 1e-9 * total_m3h else 0.0
     return {
-        "scenario": name,
-        "holds": judged.limit == NONE and not unserved_m3h,
-        "demand_m3h": total_m3h,
-        "unserved_m3h": unserved_m3h,
+        "scenario": judged.prepared.inputs.scenario,
+        "holds": judged.holds,
+        "demand_m3h": judged.prepared.case.loads.total_m3h,
+        "unserved_m3h": judged.unserved_m3h,
         "short_m3h": deciding.limits.short_m3h(deciding.state.pressure_kpa, deciding.cascade.demand_m3h),
         **{
             f"{tier_name}_min_kpa": known(own.limits.lowest_kpa(own.state.pressure_kpa, tier))
@@ -85,13 +81,16 @@ def _row(name: str, judged: Judged) -> Json:
         },
         "broken": int((deciding.margins < 0).sum()),
         "limit": judged.describe_limit(),
+        "errors": len(judged.errors),
+        "first_error": next(iter(judged.errors), None),
+        "chosen_m": float(own.subject.case.network.length_m[own.subject.sizes.chosen].sum()),
     }
 
 
-def _stations(name: str, judged: Judged) -> pd.DataFrame:
+def _stations(judged: Judged) -> pd.DataFrame:
     cascade, state, stations = judged.own.cascade, judged.own.state, judged.prepared.inputs["stations"]
     columns = {
-        "scenario": name,
+        "scenario": judged.prepared.inputs.scenario,
         "feature": stations.index,
         "name": stations["name"].to_numpy(),
         "flow_m3h": state.station_m3h,
@@ -103,23 +102,23 @@ def _stations(name: str, judged: Judged) -> pd.DataFrame:
 
 
 class _WorstOfNodes:
-    """By node of the run, gathered one scenario at a time. The first is the project as it stands."""
+    """By node of the run, gathered one scenario at a time. The `first` is the run's own."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, first: str) -> None:
+        self._network, self._first = network, first
         self._standing_kpa = self._lowest_kpa = np.full(network.node_count, np.nan)
         self._scenario = np.full(network.node_count, "", dtype=object)
         self._is_short = self._is_cut_off = np.zeros(network.node_count, dtype=bool)
         self.unmapped: list[str] = []
         """The scenarios that join the pipes otherwise, so that their nodes are not the run's."""
 
-    def add(self, name: str, judged: Judged) -> None:
-        solved, network = judged.own, judged.prepared.case.network
+    def add(self, judged: Judged) -> None:
+        name, solved, network = judged.prepared.inputs.scenario, judged.own, judged.prepared.case.network
         if not network.has_segments_of(self._network):
             self.unmapped.append(name)
             return
         pressure_kpa = np.maximum(self._at_nodes(network, solved.state.pressure_kpa), 0)
-        if not name:
+        if name == self._first:
             self._standing_kpa = pressure_kpa
         is_cut_off = np.isnan(pressure_kpa) & ~np.isnan(self._standing_kpa)
         pressure_kpa = np.where(is_cut_off, 0.0, pressure_kpa)

@@ -13,6 +13,7 @@ from pyproj import CRS
 
 from ..model.arrays import Objects
 from ..model.results import Results
+from .basis import describe_scenario
 from .protection import Protection
 from .sheets.board import Board
 from .sheets.captions import Key
@@ -74,6 +75,9 @@ def make_drawing(results: Results, scale: float, lang: str, *, protection_zones:
         _draw_protection(
             plan, results, lambda shapes: shapely.transform(to_metres(shapes), lambda xy: xy * 1000 / scale)
         )
+    for text in describe_scenario(results.summary):
+        corner = bounds.left, bounds.top + 10 * town.text_mm
+        plan.draw("scenario", [Label(text.render(lang), *corner, 3 * town.text_mm, "left", bold=True)])
     layers = {f"GAS_{name.upper()}": items for name, items in plan.layers.items() if items}
     return Drawing(layers, crs, scale / 1000 / unit_m, len(small))
 

@@ -30,9 +30,20 @@ def describe_scenarios(summary: Summary) -> Answer:
             msg("Scenario"),
             titled(msg("Cut off"), M3H),
             titled(msg("Short of pressure"), M3H),
+            msg("Errors"),
             msg("Limit broken worst"),
         ]
-        answer.append(Listing(msg("What fails"), header, failures, ["", ".1f", ".1f", ""]))
+        answer.append(Listing(msg("What fails"), header, failures, ["", ".1f", ".1f", "d", ""]))
+    answer += [
+        Text(
+            "{name}: {error}",
+            {"name": _name(row), "error": Text.from_data(row["first_error"]["message_data"])},
+        )
+        for row in rows
+        if row["first_error"] and row["limit"]["limit"] == "none"
+    ]
+    if choosing := [row["scenario"] for row in rows if row["chosen_m"] > rows[0]["chosen_m"] + 1e-6]:
+        answer.append(msg("These scenarios clear a size, so gisgas chose one: {names}.", names=choosing))
     answer += _stations(rows)
     if summary["unmapped"]:
         text = msg(
@@ -67,7 +78,7 @@ def _pressures(rows: list[Summary]) -> Listing:
 
 def _failure(row: Summary) -> tuple[Any, ...]:
     limit = None if row["limit"]["limit"] == "none" else _limit(row["limit"])
-    return _name(row), row["unserved_m3h"] or None, row["short_m3h"] or None, limit
+    return _name(row), row["unserved_m3h"] or None, row["short_m3h"] or None, row["errors"] or None, limit
 
 
 def _limit(row: Summary) -> Text:
@@ -93,7 +104,7 @@ def _stations(rows: list[Summary]) -> list[Text | Listing]:
         )
     header = [
         msg("Station"),
-        titled(msg("As it stands"), M3H),
+        Text("{name}, {unit}", {"name": _name(rows[0]), "unit": M3H}),
         *(titled(msg("Most"), M3H), msg("Scenario")),
         *(titled(msg("Least"), M3H), msg("Scenario")),
     ]
@@ -115,6 +126,8 @@ def _when(station: Summary) -> Text | str:
 def _coldest_day(day: Summary) -> list[Text]:
     if day["outcome"] == "no_design_temperature":
         return [msg("To find the coldest day that the network carries, set climate.heating_design_c.")]
+    if day["outcome"] == "no_gas":
+        return [msg("No heating gets gas, so there is no coldest day.")]
     if day["outcome"] == "no_heating":
         return [
             msg("No load follows the weather, so there is no coldest day. See demand.weather_shares.other.")
@@ -134,6 +147,9 @@ def _coldest_day(day: Summary) -> list[Text]:
             ),
             msg("What gives out first: {limit}.", limit=_limit(day["limit"])),
         ]
+    if day["unserved_m3h"]:
+        text = msg("That leaves out {flow:.1f} m³/h which get no gas at all.", flow=day["unserved_m3h"])
+        blocks.append(text)
     if day["steady_typed_m3h"]:
         text = msg(
             "That holds only if {flow:.1f} m³/h, typed with no kind, do not grow in a frost. "

@@ -12,6 +12,7 @@ from pandas import DataFrame
 from ..demand.allocation import allocate
 from ..demand.contours import takes_load
 from ..demand.loads import TYPED_KIND, Offtakes
+from ..demand.scaling import stated_factor, weather_factor
 from ..hydraulics.circuit import concentrate
 from ..model.arrays import Bools, Floats, Ints, Json
 from ..model.demand_terms import BOILER_HOUSES
@@ -35,8 +36,7 @@ class OneStage(NamedTuple):
 
 
 def one_stage(project: Project, progress: Progress) -> OneStage:
-    # The new consumers are typed with the design loads: the scheme keeps the settings that scale them.
-    prepared = prepare(project.with_settings({"demand.factor": None, "demand.outdoor_c": None}), progress)
+    prepared = prepare(project, progress)
     inputs, network = prepared.inputs, prepared.case.network
     feeds_low = (network.station_outlet >= 0) & (network.node_tier[network.station_outlet] == LOW)
     if not feeds_low.any():
@@ -44,7 +44,11 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
     removed = feeds_low & (network.station_inlet >= 0) & (network.node_tier[network.station_inlet] <= MEDIUM)
     outlet_kpa = float(inputs["stations"]["outlet_kpa"][feeds_low].max())
     regulators = _regulators(prepared, outlet_kpa)
-    regulators["demand_m3h"] /= inputs.settings["demand.factors.other"] or 1
+    demand_m3h = regulators["demand_m3h"].to_numpy(copy=True)
+    # The scheme keeps the settings that scale typed flows, which must not scale these a second time.
+    regulators["demand_m3h"] /= (
+        stated_factor(TYPED_KIND, inputs.settings) * weather_factor(TYPED_KIND, inputs.settings) or 1
+    )
     quarters = inputs["quarters"]
     stays = (prepared.contours.quarter_tier != LOW) | ~marked(
         len(quarters), prepared.contours.from_quarters.indices
@@ -68,8 +72,8 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
     if METERS_TABLE not in tables:
         settings["demand.basis"] = None
     settings = {key: value for key, value in settings.items() if value is not None}
-    derived = replace(project, settings=settings, tables=tables, scenario="", base=None, **frames)
-    houses = int((regulators["demand_m3h"] <= inputs.settings["plan.house_m3h"]).sum())
+    derived = replace(project, settings=settings, tables=tables, scenario="", changed={}, base=None, **frames)
+    houses = int((demand_m3h <= inputs.settings["plan.house_m3h"]).sum())
     summary = {
         "scheme": "one-stage",
         "converted_m": float(network.length_m[network.tier == LOW].sum()),
@@ -77,7 +81,7 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
         "stations_raised": int((feeds_low & ~removed).sum()),
         "house_regulators": houses,
         "block_regulators": len(regulators) - houses,
-        "demand_m3h": float(regulators["demand_m3h"].sum()),
+        "demand_m3h": float(demand_m3h.sum()),
     }
     return OneStage(derived, summary)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..demand.contours import find_contours
+from ..design.holding import laid_over
 from ..design.too_fast import check_velocities
 from ..hydraulics.cascade import solve_case
 from ..hydraulics.case import Sizes
@@ -15,7 +16,8 @@ from ..model.fingerprint import fingerprint
 from ..model.progress import Progress, silent, within
 from ..model.project import Inputs, Project
 from ..model.results import Addition, Results
-from ..model.text import msg
+from ..model.scenarios import listed_scenarios
+from ..model.text import Text, msg
 from ..model.validation import validate
 from ..network.build import build_network
 from ..network.checks import check_drawing
@@ -29,6 +31,7 @@ from ..stations.clearances import check_clearances
 from ..stations.equipment import select_equipment
 from .layers import ResultLayers
 from .prepared import Prepared, with_loads
+from .scenario_errors import failing_errors
 from .sizing import size_pipes
 from .summary import summarise
 
@@ -65,6 +68,7 @@ def run_calculation(project: Project, *, resize: bool = False, progress: Progres
     """`calculate`, keeping what a study needs to go on from it."""
     prepared = prepare(project, within(progress, 0.0, 0.3))
     sizes, sizing = size_pipes(prepared, resize=resize, progress=within(progress, 0.3, 0.8))
+    _check_scenarios(prepared, sizes)
     return Calculation(prepared, sizes, finish(prepared, sizes, sizing, within(progress, 0.8, 1.0)))
 
 
@@ -116,3 +120,23 @@ def finish(prepared: Prepared, sizes: Sizes, sizing: Addition, progress: Progres
     }
     progress(1.0, msg("Collecting the results"))
     return Results(layers, inputs.settings, summary, fingerprint(inputs), inputs.tables)
+
+
+def _check_scenarios(prepared: Prepared, sizes: Sizes) -> None:
+    """Calculate each of `sizing.scenarios` with these sizes, and report those that fail."""
+    names = listed_scenarios(prepared.project, prepared.inputs.settings["sizing.scenarios"])
+    if not names:
+        return
+    unsized = Addition(summary={"sizing": None})
+    standing = finish(prepared, sizes, unsized)
+    for name in names:
+        changed = prepare(prepared.project.in_scenario(name))
+        held = laid_over(sizes, prepared.case.network, prepared.inputs, changed.case, changed.inputs)
+        if errors := failing_errors(finish(changed, held, unsized), standing):
+            text = msg(
+                'The scenario "{name}" fails. Errors: {count}. The first: {error}',
+                name=name,
+                count=len(errors),
+                error=Text.from_data(errors[0]["message_data"]),
+            )
+            prepared.findings.add("fails_in_scenario", text)

@@ -7,12 +7,15 @@ import numpy as np
 from ..demand.allocation import allocate, supply_zones
 from ..demand.contours import Contours, find_contours, takes_load
 from ..demand.estimate import Demand, estimate_demand
+from ..demand.fits import stored_fits
 from ..demand.houses import by_addresses
 from ..demand.loads import Loads
 from ..hydraulics.case import Case, make_case
+from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.project import Inputs, Project
 from ..model.schema import SCENARIOS_TABLE
+from ..model.text import msg
 from ..model.validation import revalidate
 from ..network.build import Joined
 from ..network.crossings import find_crossings
@@ -49,6 +52,7 @@ def with_loads(
 ) -> Prepared:
     """The end of `prepare`: the demand, and where it is drawn."""
     demand = estimate_demand(inputs, gas, network, *supply_zones(network, contours), findings)
+    _refuse_changes_to_metered_loads(inputs)
     loads = allocate(demand.quarters, demand.consumers, network, contours, inputs, findings)
     loads = replace(loads, flats=demand.flats)
     at_addresses = by_addresses(loads, network, contours, inputs, findings)
@@ -63,6 +67,21 @@ def with_loads(
         findings,
         joined,
     )
+
+
+def _refuse_changes_to_metered_loads(inputs: Inputs) -> None:
+    """A scenario must not seem to hold because a meter has overruled its new load."""
+    is_changed = inputs.is_changed("consumers", "demand_m3h", "quantity", "annual_m3")
+    if not is_changed.any():
+        return
+    metered = stored_fits(inputs, "consumers", Findings(inputs)).rows
+    names = inputs["consumers"]["name"].iloc[metered[is_changed[metered]]]
+    text = msg(
+        "the scenario changes its demand, but it takes its metered load. "
+        "Change its load_factor instead, or set demand.basis to norms in that scenario."
+    )
+    if len(names):
+        raise InputError(Problem(text, "consumers", int(fid), name) for fid, name in names.items())
 
 
 def prepare_like(earlier: Prepared, project: Project) -> Prepared:

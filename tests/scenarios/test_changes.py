@@ -125,7 +125,7 @@ def test_scenarios_combine_and_the_later_wins():
         (("pipes", 99, "closed", 1), "pipes has no feature 99"),
         (("buildings", 1, "name", "x"), "buildings has no feature 1"),
         (("pipes", None, "closed", 1), "feature: a value is required"),
-        (("pipes", "V1", "closed", 1), '"V1" is not a number'),
+        (("pipes", "V1", "closed", 1), "and not its name"),
         (("pipes", 3, "closd", 1), 'Did you mean "closed"'),
         (("pipes", 3, "calc_size", "63x3.6"), 'no input field "calc_size"'),
         (("pipes", 3, "geometry", "LINESTRING (0 0, 1 1)"), 'no input field "geometry"'),

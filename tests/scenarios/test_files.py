@@ -3,6 +3,7 @@
 import json
 import zipfile
 
+import pandas as pd
 import pytest
 
 import gisgas
@@ -12,7 +13,7 @@ from tests.rounding import but_for_rounding
 from tests.scenarios.towns import two_stations
 
 TABLE = """\
-Сценарий;Слой;Объект;Поле или настройка;Значение
+Сценарий;Слой;Объект;Поле;Значение
 ночь;;;demand.factor;0,25
 west out;stations;2;closed;да
 V1 shut;valves;1;closed;1
@@ -192,3 +193,30 @@ def test_the_note_gives_the_scenarios_until_one_of_them_is_edited(path, ask, tmp
     assert "The coldest day" in note() or "any frost" in note()
     sql(path, "UPDATE gisgas_scenarios SET value = 0.3 WHERE scenario = 'night'")
     assert "edited after this study" in note()
+
+
+def test_text_stays_text_in_a_table_whose_columns_were_made_numeric(path, ask, tmp_path):
+    sql(path, "DROP TABLE gisgas_scenarios")
+    sql(
+        path,
+        "CREATE TABLE gisgas_scenarios (scenario INT, layer TEXT, feature, field, value REAL, remark)",
+    )
+    add(path, 2030, None, None, "demand.factor", 1.25)
+    (tmp_path / "more.csv").write_text("scenario,layer,feature,field,value\n2030.10,pipes,3,size,110x10\n")
+    ask("scenarios", path, "--add", tmp_path / "more.csv")
+    expected = [("2030", "1.25", "mine"), ("2030.10", "110x10", None)]
+    assert sql(path, "SELECT scenario, value, remark FROM gisgas_scenarios") == expected
+
+
+def test_scenarios_on_two_sheets_are_refused(path, ask, tmp_path):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        for name in ("a", "b"):
+            rows = pd.DataFrame({"scenario": [name], "field": "demand.factor", "value": 2})
+            rows.to_excel(book, sheet_name=name, index=False)
+    assert "several sheets" in ask("scenarios", path, "--add", tmp_path / "two.xlsx", code=[2])
+
+
+def test_the_dxf_of_a_run_in_a_scenario_names_it(path, ask, tmp_path):
+    ask("run", path, "--scenario", "night")
+    ask("export", path, "-o", tmp_path / "plan.dxf")
+    assert 'in the scenario "night"' in (tmp_path / "plan.dxf").read_text(encoding="utf-8")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gisgas
@@ -125,3 +126,50 @@ def test_a_scenario_is_compared_with_the_project_although_its_valve_makes_other_
     assert found["compared_segments"]["variant_flow_m3h"].abs().tolist() == pytest.approx(
         expected["segments"]["flow_m3h"].tolist()
     )
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ([("stations", 1, "inlet_kpa", 200)], "station_starved"),
+        ([("stations", 1, "outlet_kpa", 450)], "set_point"),
+        ([("stations", 3, "regulator", "РДГБ-10")], "regulator_overloaded"),
+        ([("valves", 3, "closed", True)], "unsupplied"),
+    ],
+)
+def test_a_scenario_fails_for_any_error_that_a_run_in_it_would_bring(changes, code):
+    assert code in codes(gisgas.calculate(by_hand(two_stations(), *changes)), "error")
+    town = with_scenarios(two_stations(), *(("s", *change) for change in changes))
+    row = gisgas.scenarios(town).summary["scenarios"][1]
+    assert (row["holds"], row["first_error"]["code"]) == (False, code)
+    assert codes(gisgas.calculate(town.with_settings({"sizing.scenarios": "s"})), "error") == [
+        "fails_in_scenario"
+    ]
+
+
+def test_the_size_that_a_scenario_types_wins_although_the_project_typed_it_too():
+    town = with_scenarios(two_stations(), ("keep", "pipes", 3, "size", "110x6.3"))
+    found = gisgas.compare(town, "keep", resize=True)
+    assert "110x6.3" not in found.results["pipes"]["calc_size"].loc[3]
+    assert found.variant["pipes"]["calc_size"].loc[3] == "110x6.3"
+
+
+def test_accept_takes_the_size_of_a_closed_pipe_that_a_scenario_needs():
+    town = by_hand(two_stations(), ("pipes", 8, "size", "20x3"), ("consumers", 4, "demand_m3h", 30))
+    town = with_scenarios(town, *(("2030", *change) for change in CHANGES["2030"]))
+    results = gisgas.calculate(town.with_settings({"sizing.scenarios": "2030"}), resize=True)
+    assert (
+        gisgas.accept_sizes(results).fields["size"].loc[8] == results["pipes"]["calc_size"].loc[8] != "20x3"
+    )
+
+
+def test_in_a_scenario_every_row_bears_its_name():
+    names = gisgas.scenarios(town_with_all().in_scenario("frost"))["scenario_results"]["scenario"]
+    assert names.tolist() == ["frost", *(f"frost + {name}" for name in list(CHANGES)[1:])]
+
+
+def test_a_scenario_cannot_type_a_demand_that_a_meter_overrules():
+    town = with_scenarios(two_stations(**{"demand.basis": "meters"}), ("grow", "consumers", 3, "quantity", 9))
+    fits = pd.DataFrame({"layer": ["consumers"], "feature": [3], "base_m3_day": [100.0]})
+    with pytest.raises(gisgas.InputError, match="consumers, feature 3: the scenario changes its demand"):
+        gisgas.scenarios(replace(town, tables={**town.tables, "gisgas_meters": fits}))

@@ -96,9 +96,23 @@ def test_where_there_is_no_coldest_day_the_answer_says_why(town, outcome):
 
 
 def test_the_one_stage_scheme_scales_each_load_once():
-    town = two_stations(**{"demand.factor": 0.5, "demand.factors.households": 2, "demand.factors.other": 3})
+    town = two_stations(
+        **{
+            "demand.factor": 0.5,
+            "demand.factors.households": 2,
+            "demand.factors.other": 3,
+            "demand.outdoor_c": -5,
+        }
+    )
     town = by_hand(town, ("consumers", 2, "kind", "hospital"), ("consumers", 2, "load_factor", 4))
     town = by_hand(town, ("quarters", 1, "load_factor", 1.5), ("pipes", 7, "load_factor", 2))
     scheme = gisgas.plan(town, scheme="one-stage").project
     found, expected = (gisgas.calculate(each).summary["demand"]["peak_m3h"] for each in (scheme, town))
     assert found == pytest.approx(expected)
+
+
+def test_the_coldest_day_owns_up_to_load_that_gets_no_gas():
+    town = by_hand(two_stations(), ("valves", 3, "closed", True))
+    assert gisgas.scenarios(town).summary["coldest_day"]["unserved_m3h"] > 0
+    town = by_hand(two_stations(), ("stations", 1, "closed", True))
+    assert gisgas.scenarios(town).summary["coldest_day"]["outcome"] == "no_gas"

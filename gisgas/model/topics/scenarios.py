@@ -17,14 +17,19 @@ _CHANGES = (
     Field("scenario", "text", msg("Scenario")),
     Field("layer", "text", msg("Layer"), help=msg("Empty: the field is a setting.")),
     Field("feature", "integer", msg("Feature"), help=msg("Its feature id (fid).")),
-    Field("field", "text", msg("Field or setting")),
+    Field("field", "text", msg("Field"), help=msg("Or the key of a setting.")),
     Field("value", "text", msg("Value"), help=msg("As you would type it there. Empty clears it.")),
 )
 _AS_IT_STANDS = msg("Empty: the project as it stands.")
 _SCENARIO = Field("scenario", "text", msg("Scenario"), help=_AS_IT_STANDS)
 _RESULTS = (
     _SCENARIO,
-    Field("holds", "boolean", msg("Holds"), help=msg("No limit is broken, and all load is supplied.")),
+    Field(
+        "holds",
+        "boolean",
+        msg("Holds"),
+        help=msg("It breaks no limit, brings no error, and supplies all load."),
+    ),
     Field("demand_m3h", "real", msg("Demand"), M3H),
     Field("unserved_m3h", "real", msg("Load cut off"), M3H),
     Field("short_m3h", "real", msg("Load below its pressure"), M3H),
@@ -35,6 +40,7 @@ _RESULTS = (
     Field(
         "broken", "integer", msg("Limits broken"), help=msg("Each point below its pressure counts as one.")
     ),
+    Field("errors", "integer", msg("Errors")),
     Field("limit", "choice", msg("Limit broken worst"), choices=LIMITS),
     Field("limit_layer", "text", msg("Layer of the limit")),
     Field("limit_feature", "integer", msg("Feature of the limit")),
