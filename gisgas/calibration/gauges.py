@@ -20,7 +20,7 @@ from .probes import FLOW, INLET, OUTLET, PIPE, Probes, Solved
 
 _LIKE = 2.0
 """Two pressures within this factor may be the same one, measured and calculated."""
-_NOISE = 4.0
+_NOISE = 10.0
 """A reading within this many of its stated errors of zero is no sign of another unit."""
 _LEAST_ERROR_M3H = 0.1
 _FLOW_SLIP = 10.0

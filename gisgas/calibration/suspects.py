@@ -12,7 +12,7 @@ from .fitting import Fit, Model, Trial
 from .screening import Candidates, screen, valve_flows
 
 _MOST_FAULTS = 3
-_NAMED, _ACCEPTED = 0.5, 0.9
+_NAMED, _ACCEPTED = 0.3, 0.9
 """At these chances of a fault, its suspects are named, and the first is taken into the fit."""
 _FAR_WORSE = 40.0
 """A fit whose cost stays this far above the best one's has no chance, and is given up."""
@@ -189,7 +189,7 @@ def _segments(model: Model) -> int:
 def _weigh(model: Model, start: Fit, fit: Fit, guesses: list[_Guess]) -> tuple[list[Suspect], Fit | None]:
     """The suspects for one more fault, and the fit with the first where the fault is beyond doubt.
 
-    There are none where no fault is the likelier. Where loads alone would do, a cause must also predict the
+    There are none where a fault is unlikely. Where loads alone would do, a cause must also predict the
     readings better than they do, each left out in turn.
     """
     best, best_odds, weighed = fit, -np.inf, []

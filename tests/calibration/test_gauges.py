@@ -65,32 +65,34 @@ def test_of_pipes_side_by_side_the_gauge_takes_its_own_tier():
     assert list(fit_of(town, *rows)["tier"]) == ["low", "medium", "low"]
 
 
-@pytest.mark.parametrize(
-    ("row", "words"),
-    [
-        (point(100, 100, pressure_kpa=2.5), "no open pipe"),
-        (point(200, 200, pressure_kpa=2.5, tier="medium"), "no open pipe of its tier"),
-        (point(200, 200), "no reading"),
-        (point(200, 200, pressure_kpa=2500), "looks like Pa"),
-        (point(200, 200, pressure_kpa=25), "looks like mbar"),
-        (point(200, 200, pressure_kpa=0.0025), "looks like MPa"),
-        (point(200, 200, pressure_kpa=103.8), "above the air's pressure"),
-        (point(200, 200, pressure_kpa=2.5, error=5), "an error of 5 kPa"),
-        (point(200, 200, pressure_kpa="2,5 or so"), "pressure_kpa"),
-        (point(200, 200, flow_m3h=30), "at one station"),
-        (point(0, 0, flow_m3h=7900), "flow of one hour"),
-        (point(0, 0, flow_m3h=330, pressure_kpa=3, error=0.1), "a gauge for each"),
-        (point(200, 200, pressure_kpa=2.5, scenario="nigth"), 'no scenario "nigth"'),
-        (point(200, 200, pressure_kpa=2.5, scenario="night + Calibrated"), "result of a calibration"),
-        ({"geometry": None, "pressure_kpa": 2.5}, "geometry"),
-    ],
-)
-def test_a_gauge_that_cannot_be_used_is_refused_by_its_feature(row, words):
+UNUSABLE = [
+    (point(100, 100, pressure_kpa=2.5), "no open pipe"),
+    (point(200, 200, pressure_kpa=2.5, tier="medium"), "no open pipe of its tier"),
+    (point(200, 200), "no reading"),
+    (point(200, 200, pressure_kpa=2500), "looks like Pa"),
+    (point(200, 200, pressure_kpa=25), "looks like mbar"),
+    (point(200, 200, pressure_kpa=0.0025), "looks like MPa"),
+    (point(200, 200, pressure_kpa=103.8), "above the air's pressure"),
+    (point(200, 200, pressure_kpa=2.5, error=5), "an error of 5 kPa"),
+    (point(200, 200, flow_m3h=30), "at one station"),
+    (point(0, 0, flow_m3h=7900), "flow of one hour"),
+    (point(0, 0, flow_m3h=330, pressure_kpa=3, error=0.1), "a gauge for each"),
+    (point(200, 200, pressure_kpa=2.5, scenario="nigth"), 'no scenario "nigth"'),
+    (point(200, 200, pressure_kpa=2.5, scenario="night + Calibrated"), "result of a calibration"),
+]
+UNREADABLE = [
+    (point(200, 200, pressure_kpa="2,5 or so"), "pressure_kpa"),
+    ({"geometry": None, "pressure_kpa": 2.5}, "geometry"),
+]
+
+
+@pytest.mark.parametrize("cases", [UNUSABLE, UNREADABLE], ids=["unusable", "unreadable"])
+def test_every_gauge_that_cannot_be_used_is_refused_by_its_feature(cases):
     town = with_scenarios(grid(), ("night", "", "", "demand.factor", 0.3))
     with pytest.raises(gisgas.InputError) as refusal:
-        fit_of(town, point(400, 200, pressure_kpa=2.4), {"name": "M2", **row})
-    (problem,) = refusal.value.problems
-    assert problem.render().startswith('gauges, feature 2 "M2"') and words in problem.render()
+        fit_of(town, point(400, 200, pressure_kpa=2.4), *({"name": "M", **row} for row, _ in cases))
+    for fid, (problem, (_, words)) in enumerate(zip(refusal.value.problems, cases, strict=True), 2):
+        assert problem.render().startswith(f'gauges, feature {fid} "M"') and words in problem.render()
 
 
 def test_there_must_be_gauges_or_a_wish_for_some():
