@@ -14,10 +14,11 @@ from ..model.project import Inputs
 from ..model.shapes import repair_polygons
 from ..model.text import msg
 from ..network.drawing import UNKNOWN, tier_codes
-from ..network.graphs import marked, sum_by
+from ..network.graphs import marked, min_by, sum_by
 from ..network.network import Network
 from ..network.rings import Rings
 from .frontage import find_frontage
+from .loads import Offtakes
 
 INSIDE_SHARE = 0.5
 """A quarter with less of its area inside rings loads the pipes that front it instead."""
@@ -41,6 +42,18 @@ class Contours:
     """Segments × contours, likewise."""
     quarter_shapes: Objects
     quarter_tier: Ints
+
+    def lowest_by_quarter(self, by_segment: Floats, offtakes: Offtakes) -> Floats:
+        """The lowest value in the segments that feed each quarter: at its addresses, or else in its contours.
+
+        An infinite value does not count, and a quarter with no other gets NaN.
+        """
+        along, placed, count = self.to_segments.tocoo(), self.from_quarters.tocoo(), len(self.quarter_shapes)
+        by_contour = min_by(along.col, by_segment[along.row], len(self.names), np.inf)
+        by_contours = min_by(placed.col, by_contour[placed.row], count, np.inf)
+        by_addresses = min_by(offtakes.quarter, by_segment[offtakes.segment], count, np.inf)
+        found = np.where(marked(count, offtakes.quarter), by_addresses, by_contours)
+        return np.where(np.isinf(found), np.nan, found)
 
 
 def takes_load(network: Network, inputs: Inputs) -> Bools:

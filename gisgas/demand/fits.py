@@ -88,9 +88,24 @@ def stored_fits(inputs: Inputs, layer: str, findings: Findings) -> Fits:
         raise InputError(
             Problem(text, METERS_TABLE, int(n), name, in_table=True) for n, name in names.items()
         )
+    text = msg(
+        "its metered load rests on a poor fit. Look at its rows in meter_fits and meter_omissions, "
+        "or delete its row of gisgas_meters to put it back on its norm."
+    )
+    findings.add_each(
+        "poor_fit", layer, np.sort(rows[(rows >= 0) & (table["quality"] == "poor").to_numpy()]), text
+    )
     base, slope = (table[name].fillna(0).to_numpy() for name in ("base_m3_day", "slope_m3_degree_day"))
     fits = Fits(rows, base, slope, table["year_degree_days"].to_numpy())
     return fits.only(np.argsort(rows)[(rows < 0).sum() :])
+
+
+def has_fit(inputs: Inputs, layer: str) -> Bools:
+    """Whether each feature of a layer takes a metered load."""
+    if not is_metered(inputs):
+        return np.zeros(len(inputs[layer]), dtype=bool)
+    table = _used(inputs.tables[METERS_TABLE])
+    return np.isin(np.arange(len(inputs[layer])), _owners(table[table["layer"] == layer], inputs[layer]))
 
 
 def _used(table: pd.DataFrame) -> pd.DataFrame:

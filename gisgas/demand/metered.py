@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Bools, Floats, Ints, Json
@@ -17,7 +18,7 @@ from ..model.project import Inputs
 from ..model.settings import Settings
 from ..model.text import msg
 from ..network.attach import points_in_metres
-from ..network.graphs import least_by, sum_by
+from ..network.graphs import least_by, marked, sum_by
 from ..network.rings import points_in
 from .consumer_demand import kind_groups
 from .contours import outlines
@@ -145,28 +146,42 @@ def _added_up(term: Term, quarter: Ints) -> Term:
 def _houses_as_consumers(
     fits: Fits, is_estimated: Bools, inputs: Inputs, norms: Norms, findings: Findings
 ) -> Floats:
-    """By quarter, the design peak of the houses in it that are consumers only to carry a meter.
+    """By quarter, the design peak of the houses in or beside it that are consumers only to carry a meter.
 
     The quarter's figures stood for those. A consumer with figures of its own was beside the quarter already.
     """
     these, peak_m3h = inputs["consumers"].iloc[fits.rows], fits.design_m3h(inputs.settings)
-    point, quarter = points_in(outlines(inputs), points_in_metres(inputs, "consumers")[fits.rows])
+    point, quarter = _in_or_beside_quarters(points_in_metres(inputs, "consumers")[fits.rows], inputs)
     own = _one_quarter_each(point[is_estimated[quarter]], quarter[is_estimated[quarter]], len(these))
     is_dwelling = these["kind"].map(kind_groups(norms)).isin(["households", "heating"]).to_numpy()
     is_house = (own >= 0) & (is_dwelling | ((these["kind"] == "").to_numpy() & (peak_m3h <= _HOUSE_M3H)))
     has_figures = these[["demand_m3h", "quantity", "annual_m3"]].notna().any(axis=1).to_numpy()
 
     text = msg(
-        "it is metered, and adds to the quarter that it stands in, since it has a demand of its own. "
-        "If the quarter's figures count it too, enter it as an address."
+        "it is metered, and adds to the quarter that it stands in or beside, since it has a demand of "
+        "its own. If the quarter's figures count it too, enter it as an address."
     )
     findings.add_each("counted_twice", "consumers", fits.rows[is_house & has_figures], text)
     text = msg(
-        "its metered load is taken off the quarter that it stands in, as one of its houses. "
+        "its metered load is taken off the quarter that it stands in or beside, as one of its houses. "
         "As an address it would replace its whole share. If it is no such house, give it a kind or a demand."
     )
     findings.add_each("metered_in_quarter", "consumers", fits.rows[is_house & ~has_figures], text)
     return sum_by(own[is_house & ~has_figures], peak_m3h[is_house & ~has_figures], len(is_estimated))
+
+
+def _in_or_beside_quarters(xy: Floats, inputs: Inputs) -> tuple[Ints, Ints]:
+    """Pairs of a point and a quarter that holds it, or else the nearest within `demand.frontage_m`.
+
+    A house is often drawn where it is tapped, on the street's pipe.
+    """
+    shapes = outlines(inputs)
+    point, quarter = points_in(shapes, xy)
+    outside = np.flatnonzero(~marked(len(xy), point) & np.isfinite(xy).all(axis=1))
+    near, nearest = shapely.STRtree(shapes).query_nearest(
+        shapely.points(xy[outside]), max_distance=inputs.settings["demand.frontage_m"]
+    )
+    return np.append(point, outside[near]), np.append(quarter, nearest)
 
 
 def _warn_of_missing_addresses(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..model.arrays import Ints, Json
 from ..model.billing import Export, iso_dates
-from ..model.metering_terms import FITTED, LEFT_OUT, QUALITIES, UNMATCHED
+from ..model.metering_terms import FITTED, LEFT_OUT, MISSING, QUALITIES, UNMATCHED
 from ..model.registry import LAYERS
 from ..model.settings import Settings
 from ..network.graphs import marked, pick
@@ -20,13 +20,15 @@ _DTYPES = {"text": object, "choice": object, "integer": "Int64", "real": float}
 def omission_table(
     export: Export, joined: Joined, customers: pd.DataFrame, omissions: Omissions
 ) -> pd.DataFrame:
-    """A row for each meter with no feature, each feature with no meter, and each reading that is left out."""
+    """A row for each meter with no feature, feature or account with no meter, and reading left out."""
     unmatched = np.flatnonzero(joined.customer < 0)
     of_meters = {"reason": joined.reason[unmatched], **_named(export, unmatched)}
     of_meters |= _placed(export, export.meters.iloc[unmatched])
 
     without = customers[~marked(len(customers), joined.customer[joined.customer >= 0])]
     of_features = without[["layer", "feature", "name", "account"]].assign(reason="no_readings")
+    in_part = customers.iloc[joined.missing.index][["layer", "feature", "name"]]
+    of_accounts = in_part.assign(account=joined.missing.to_numpy(), reason="account_missing")
 
     readings = export.readings[omissions.reason >= 0]
     meter = readings["meter"].to_numpy()
@@ -44,14 +46,16 @@ def omission_table(
     dtypes = {field.name: _DTYPES[field.kind] for field in LAYERS["meter_omissions"].fields}
     blanks = {name: "" if dtype is object else np.nan for name, dtype in dtypes.items()}
     parts = [
-        pd.DataFrame({**blanks, **part}).astype(dtypes) for part in (of_meters, of_features, of_readings)
+        pd.DataFrame({**blanks, **part}).astype(dtypes)
+        for part in (of_meters, of_features, of_accounts, of_readings)
     ]
     table = pd.concat([part for part in parts if len(part)] or parts[:1])
     return table.set_axis(pd.RangeIndex(1, len(table) + 1), axis=0)
 
 
 def _named(export: Export, meter: Ints) -> dict[str, np.ndarray]:
-    names = np.array([", ".join(each) for each in export.meters["names"]], dtype=object)
+    parts = zip(export.meters["settlement"], export.meters["names"], strict=True)
+    names = np.array([", ".join(filter(None, (place, *own))) for place, own in parts], dtype=object)
     return {"name": pick(names, meter, ""), "account": pick(export.meters["account"].to_numpy(), meter, "")}
 
 
@@ -82,7 +86,7 @@ def summarise(
         "base_m3h": float(fitted["base_m3_day"].sum() * share),
         "heating_m3h": float(fitted["slope_m3_degree_day"].sum() * degrees * share),
         "quality": _in_order(_counted(table, "quality"), QUALITIES),
-        "unmatched": _in_order(by_reason, UNMATCHED),
+        "unmatched": _in_order(by_reason, UNMATCHED | MISSING),
         "no_readings": by_reason.get("no_readings", {"count": 0, "examples": []}),
         "left_out": _in_order(by_reason, LEFT_OUT),
     }

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..model.arrays import Floats, Json
 from .degree_days import mean_degrees
-from .fitting import Fits, Fitter
+from .fitting import Fitter, MeterLines
 
 _LAGS_DAYS = (0, 30, -30)
 _BASES_C = np.arange(5.0, 23.0)
@@ -14,7 +14,7 @@ _LAG_MISFIT, _BASE_MISFIT = 0.05, 0.001
 """The shares of the variance that must be unexplained before either cause is named."""
 
 
-def check_agreement(fits: Fits, fitter: Fitter) -> Json:
+def check_agreement(fits: MeterLines, fitter: Fitter) -> Json:
     """`lag_days` by which the bills seem dated late, and a `better_below_c` that they follow, if any."""
     start, end, share = _pooled(fits)
     weather, below_c = fitter.weather, fitter.below_c
@@ -27,7 +27,7 @@ def check_agreement(fits: Fits, fitter: Fitter) -> Json:
     return {"lag_days": 0, "better_below_c": better_c if abs(better_c - below_c) > 1 else None}
 
 
-def _pooled(fits: Fits) -> tuple[Floats, Floats, Floats]:
+def _pooled(fits: MeterLines) -> tuple[Floats, Floats, Floats]:
     """The commonest periods' starts and ends, and in each the meters' use as a share of their usual one."""
     periods = fits.periods[(fits.fault == "")[fits.periods.meter]]
     usual_degrees = fits.degrees.mean() if len(fits.degrees) else 0.0

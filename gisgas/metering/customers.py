@@ -1,12 +1,15 @@
 """A customer's load from the fits of its meters, and the quality of it."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import Floats, Ints, Objects
+from ..model.arrays import Bools, Floats, Ints, Objects
 from ..network.graphs import least_by, marked, sum_by
 from ..norms.gas import BILLING_FACTOR
-from .fitting import Fits
+from .balance import against_bills
+from .fitting import Fitter, MeterLines
 
 _MOST_UNFITTED = 0.25
 """The most that a customer's meters with no fit may take, as a share of what the others take."""
@@ -14,7 +17,18 @@ _GOOD, _FAIR = 0.05, 0.10
 _MOST_LEFT_OUT = 1 / 3
 
 
-def add_meters(fits: Fits, customer: Ints, strays: Floats, design_degrees: float) -> pd.DataFrame:
+class Doubts(NamedTuple):
+    """By customer, what its meters' own lines do not show."""
+
+    missing_accounts: Floats
+    """How many of the accounts that it lists have no readings."""
+    has_twins: Bools
+    is_mostly_lost: Bools
+
+
+def add_meters(
+    fits: MeterLines, customer: Ints, strays: Floats, doubts: Doubts, fitter: Fitter
+) -> pd.DataFrame:
     """A row for each customer that has meters, indexed by it, with volumes at 0 °C.
 
     `customer` and `strays`, the number of its periods that the fit rejected, go by meter. A meter with a
@@ -28,23 +42,41 @@ def add_meters(fits: Fits, customer: Ints, strays: Floats, design_degrees: float
         return sum_by(own, np.where(is_fitted, values[meters], 0), len(rows))
 
     base, slope = fitted_sum(lines.base), fitted_sum(lines.slope)
-    peak = base + slope * design_degrees
+    peak = base + slope * fitter.design_degrees
     error = np.sqrt(fitted_sum(lines.peak_error**2)) / np.where(peak > 0, peak, np.inf)
     periods = np.bincount(fits.periods.meter, minlength=len(customer)).astype(float)
+    fitted, missing = fitted_sum(np.ones(len(customer))), doubts.missing_accounts[rows]
     unfitted = _unfitted_share(fits, meters, own, base, slope)
-    is_used = (fitted_sum(np.ones(len(customer))) > 0) & (unfitted <= _MOST_UNFITTED)
+    absent = missing / np.maximum(fitted, 1)  # each is taken to be like the mean of the others
+
+    row_of_meter = np.full(len(customer), -1)
+    row_of_meter[meters] = own
+    whole = 1 + np.minimum(unfitted, 1)
+    is_off, is_far_off = against_bills(fits.billed, row_of_meter, base * whole, slope * whole, fitter)
+    fault = np.select(
+        [
+            (fitted == 0) | (unfitted > _MOST_UNFITTED),
+            unfitted + absent > _MOST_UNFITTED,
+            doubts.is_mostly_lost[rows],
+            is_far_off,
+        ],
+        [_first_fault(fits.fault[meters], own), "incomplete", "mostly_lost", "off_bills"],
+        "",
+    )
+    is_used = fault == ""
 
     is_patchy = fitted_sum(strays) > _MOST_LEFT_OUT * fitted_sum(strays + periods)
+    is_doubtful = is_patchy | is_off | (missing > 0) | doubts.has_twins[rows]
     quality = np.select(
-        [peak == 0, is_patchy | (error > _FAIR), (error > _GOOD) | (unfitted > 0)],
+        [peak == 0, is_doubtful | (error > _FAIR), (error > _GOOD) | (unfitted > 0)],
         ["empty", "poor", "fair"],
         "good",
     )
-    to_normal = np.where(is_used, (1 + np.minimum(unfitted, 1)) / BILLING_FACTOR, np.nan)
+    to_normal = np.where(is_used, (whole + absent) / BILLING_FACTOR, np.nan)
     columns = {
         "base_m3_day": base * to_normal,
         "slope_m3_degree_day": slope * to_normal,
-        "quality": np.where(is_used, quality, _first_fault(fits.fault[meters], own)).astype(object),
+        "quality": np.where(is_used, quality, fault).astype(object),
         "error_pct": np.where(is_used, 100 * error, np.nan),
         "meters": np.bincount(own),
         "periods": sum_by(own, periods[meters], len(rows)).astype(int),
@@ -52,7 +84,7 @@ def add_meters(fits: Fits, customer: Ints, strays: Floats, design_degrees: float
     return pd.DataFrame(columns, index=rows)
 
 
-def _unfitted_share(fits: Fits, meters: Ints, own: Ints, base: Floats, slope: Floats) -> Floats:
+def _unfitted_share(fits: MeterLines, meters: Ints, own: Ints, base: Floats, slope: Floats) -> Floats:
     """By customer, what its meters with no fit take, against its fitted ones over the same periods.
 
     One with no period at all, or with none but flat bills, is taken to be like the mean of the others.

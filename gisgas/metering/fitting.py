@@ -17,12 +17,12 @@ COLD_SHARE = 0.25
 MOST_ERROR = 0.3
 _CHANGE = 1.4
 """Two years are of unlike use where the cold periods of one take this many times more."""
-_YEAR_DAYS = 365
+YEAR_DAYS = 365
 _SMALL_M3, _SHORT_DAYS = 25, 20
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
+class MeterLines:
     """By meter its line, and `fault`: "" where that can be used, or else a key of `QUALITIES`."""
 
     lines: Lines
@@ -31,6 +31,8 @@ class Fits:
     """Those that were fitted."""
     degrees: Floats
     """By period, as `mean_degrees` gives them."""
+    billed: Periods
+    """All the periods, with the unread ones settled, before any was left out for its volume."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +45,17 @@ class Fitter:
     count: int
     omissions: Omissions
 
-    def fit(self, periods: Periods) -> Fits:
+    def fit(self, periods: Periods) -> MeterLines:
         is_flat = self._is_flat(periods)
-        periods = self._with_unread_periods_settled(periods)
-        periods = self._without_the_lower_year(periods)
+        billed = self._with_unread_periods_settled(periods)
+        periods = self._without_the_lower_year(billed)
         lines, is_kept = self._lines(periods)
         is_low = lines.misfit(periods.meter, self.degrees(periods), periods.volume_m3 / periods.days) < 0
         self.omissions.note(periods.reading[~is_kept & is_low & (periods.volume_m3 == 0)], "stood_empty")
         self.omissions.note(periods.reading[~is_kept & ~(is_low & (periods.volume_m3 == 0))], "outlier")
         periods = periods[is_kept]
         degrees = self.degrees(periods)
-        return Fits(lines, self._faults(lines, periods, degrees, is_flat), periods, degrees)
+        return MeterLines(lines, self._faults(lines, periods, degrees, is_flat), periods, degrees, billed)
 
     def degrees(self, periods: Periods) -> Floats:
         return mean_degrees(self.weather, self.below_c, periods.start, periods.end)
@@ -102,7 +104,7 @@ class Fitter:
 
         A boiler may have been put in, or the house half shut. A line between the two would fit neither.
         """
-        is_late = periods.end > max_by(periods.meter, periods.end, self.count)[periods.meter] - _YEAR_DAYS
+        is_late = periods.end > max_by(periods.meter, periods.end, self.count)[periods.meter] - YEAR_DAYS
         degrees = self.degrees(periods)
         is_cold = degrees >= COLD_SHARE * self.design_degrees
         levels = []

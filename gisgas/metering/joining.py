@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import Ints, Objects
-from ..model.customer_keys import account_key, account_keys, name_key
+from ..model.arrays import Bools, Ints, Objects
+from ..model.customer_keys import account_key, account_keys, listed_accounts, name_key, place_key
 from ..model.metering_terms import METERED_LAYERS
 from ..model.project import Inputs
 
@@ -17,6 +17,8 @@ class Joined(NamedTuple):
 
     customer: Ints
     reason: Objects
+    missing: pd.Series
+    """The accounts that no meter has, by their customer, whose other accounts are joined."""
 
 
 def list_customers(inputs: Inputs) -> pd.DataFrame:
@@ -40,11 +42,12 @@ def join_meters(meters: pd.DataFrame, customers: pd.DataFrame) -> Joined:
     by_account = _rows_by_key(accounts)
     by_name = _rows_by_key([name_key(name)] for name in customers["name"])
     customer, reason = np.full(len(meters), -1), np.full(len(meters), "", dtype=object)
+    placed = _placed(meters, customers)
     for meter, (account, names) in enumerate(zip(meters["account"], meters["names"], strict=True)):
         key = account_key(account)
         found = by_account.get(key, set())
         if len(found) != 1:
-            named = _named(names, account, by_name, by_account)
+            named = placed.get(meter) or _named(names, account, by_name, by_account)
             found = (found & named or found) if found else named
         if len(found) != 1:
             reason[meter] = "ambiguous" if found else "unknown"
@@ -52,7 +55,58 @@ def join_meters(meters: pd.DataFrame, customers: pd.DataFrame) -> Joined:
             reason[meter] = "other_account"
         else:
             customer[meter] = min(found)
-    return Joined(customer, reason)
+    is_placed = np.array([own in placed.get(meter, ()) for meter, own in enumerate(customer)], dtype=bool)
+    is_doubtful = _is_of_unclear_settlement(meters, customer, accounts) & ~is_placed
+    customer[is_doubtful], reason[is_doubtful] = -1, "ambiguous"
+    return Joined(customer, reason, _missing_accounts(meters, customer, customers))
+
+
+def _placed(meters: pd.DataFrame, customers: pd.DataFrame) -> dict[int, set[int]]:
+    """By meter, the customers whose names have both its settlement and its name, in either order."""
+    meters = meters[meters["settlement"] != ""]
+    if not len(meters):
+        return {}
+    by_place = _rows_by_key([place_key(name)] for name in customers["name"])
+    placed: dict[int, set[int]] = {}
+    for meter, settlement, names in zip(meters.index, meters["settlement"], meters["names"], strict=True):
+        place = place_key(settlement)
+        for name in map(name_key, names):
+            for key in (f"{place} {name}", f"{name} {place}"):
+                if key in by_place:
+                    placed.setdefault(meter, set()).update(by_place[key])
+    return placed
+
+
+def _is_of_unclear_settlement(meters: pd.DataFrame, customer: Ints, accounts: list[list[str]]) -> Bools:
+    """By meter, whether its customer is joined from several settlements, and no account tells which."""
+    is_unclear = np.zeros(len(meters), dtype=bool)
+    rows = meters.assign(customer=customer)[(customer >= 0) & (meters["settlement"] != "")]
+    rows = rows.assign(place=[place_key(each) for each in rows["settlement"]])
+    rows = rows[rows.groupby("customer")["place"].transform("nunique") > 1]
+    keys = [account_key(each) for each in rows["account"]]
+    is_listed = np.array(
+        [key in accounts[own] for key, own in zip(keys, rows["customer"], strict=True)], bool
+    )
+    places = rows.assign(key=keys).groupby("key")["place"].transform("nunique").to_numpy()
+    is_unclear[rows.index.to_numpy()] = ~is_listed | (places > 1)
+    return is_unclear
+
+
+def _missing_accounts(meters: pd.DataFrame, customer: Ints, customers: pd.DataFrame) -> pd.Series:
+    """A customer that is joined by its name alone misses none, since its rows may be of all its accounts."""
+    listed = {row: own for row, own in enumerate(map(listed_accounts, customers["account"])) if len(own) > 1}
+    seen: dict[int, set[str]] = {}
+    for row, account, names in zip(customer.tolist(), meters["account"], meters["names"], strict=True):
+        if row in listed:
+            seen.setdefault(row, set()).update(listed[row].keys() & map(account_key, (account, *names)))
+    missing = [
+        (row, text)
+        for row, keys in seen.items()
+        for key, text in listed[row].items()
+        if keys and key not in keys
+    ]
+    rows = np.array([row for row, _ in missing], dtype=np.intp)
+    return pd.Series([text for _, text in missing], index=rows, dtype=object)
 
 
 def _rows_by_key(keys: Iterable[Iterable[str]]) -> dict[str, set[int]]:

@@ -1,6 +1,6 @@
 """From an export and the weather to each customer's fit, with an account of all that was not used."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,17 @@ from ..model.project import Inputs
 from ..model.registry import LAYERS
 from ..model.schema import METERS_TABLE
 from ..model.text import msg
-from ..network.graphs import pick, sum_by
+from ..network.graphs import marked, pick, sum_by
 from .accounting import omission_table, summarise
 from .agreement import check_agreement
-from .cleaning import clean_periods, without_overlaps
-from .customers import add_meters
+from .balance import is_mostly_lost
+from .cleaning import clean_periods
+from .customers import Doubts, add_meters
 from .degree_days import mean_degrees, yearly_degree_days
 from .fitting import Fitter
 from .joining import join_meters, list_customers
 from .periods import Omissions, Periods
-from .succession import service_lines
+from .succession import join_successors
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,21 +55,23 @@ def fit_meters(inputs: Inputs, export: Export, weather: Weather, progress: Progr
     omissions = Omissions(len(export.readings))
     periods, origin = clean_periods(export.readings, joined.customer >= 0, omissions)
     periods = _within_weather(periods, weather, below_c, omissions)
-    line = service_lines(periods, joined.customer[origin])
-    if (is_first := line == np.arange(len(line))).sum() < len(line):
-        periods = without_overlaps(
-            replace(periods, meter=line[periods.meter]).in_order(), omissions, "replaced"
-        )
-    fitter = Fitter(weather, below_c, degrees, len(line), omissions)
+    meters = export.meters.assign(customer=joined.customer).iloc[origin]
+    periods, is_first, is_twin = join_successors(periods, meters, omissions)
+    fitter = Fitter(weather, below_c, degrees, len(meters), omissions)
     fits = fitter.fit(periods)
 
     progress(0.8, msg("Collecting the results"))
-    is_stray = omissions.has(periods.reading, "outlier")
-    strays = sum_by(periods.meter, is_stray.astype(float), len(line))
-    found = add_meters(fits, np.where(is_first, joined.customer[origin], -1), strays, degrees)
-    whose = pick(joined.customer, export.readings["meter"].to_numpy()[omissions.reason >= 0], -1)
+    customer, count = joined.customer[origin], len(customers)
+    whose = pick(joined.customer, export.readings["meter"].to_numpy(), -1)
+    doubts = Doubts(
+        np.bincount(joined.missing.index, minlength=count).astype(float),
+        marked(count, customer[is_twin]),
+        is_mostly_lost(export.readings, whose, fits.billed, omissions, count),
+    )
+    strays = sum_by(periods.meter, omissions.has(periods.reading, "outlier").astype(float), len(meters))
+    found = add_meters(fits, np.where(is_first, customer, -1), strays, doubts, fitter)
     table = customers.iloc[found.index].join(found)
-    table["left_out"] = np.bincount(whose + 1, minlength=len(customers) + 1)[found.index + 1]
+    table["left_out"] = np.bincount(whose[omissions.reason >= 0] + 1, minlength=count + 1)[found.index + 1]
     table["heating_below_c"], table["year_degree_days"] = below_c, yearly_degree_days(weather, below_c)
     daily_m3 = table["base_m3_day"] + table["slope_m3_degree_day"] * degrees
     table["peak_m3h"] = daily_m3 * settings["demand.peak_hour_share"]

@@ -20,7 +20,8 @@ class Export:
     """What a billing export says, with nothing yet judged but whether a cell can be read."""
 
     meters: DataFrame
-    """By meter, from 0: `account`, `names`, a tuple of what may name it, its first `sheet` and `row`."""
+    """By meter, from 0: `account`, `names`, a tuple of what may name it, its `settlement`, the key of
+    its `flat`, and its first `sheet` and `row`."""
     readings: DataFrame
     """`meter`, which is −1 in a row with no name; `sheet` and `row`; the days `start` and `end`, the latter
     not included; `value`, in m³ at 20 °C; `before`, the counter at the start where the value is that at

@@ -188,6 +188,7 @@ SECTIONS = {
             "note",
             "A metered house is a consumer with no demand of its own, so it is taken off its quarter.",
         ),
+        Code("poor_fit", "warning", "A metered load rests on a fit whose quality is `poor`."),
         Code(
             "few_addresses",
             "warning",

@@ -7,6 +7,10 @@ from .spelling import fold, plain
 
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _FILLER = re.compile(r"\b(?:ул|улица|вул|вулиця|street)\b|(?<![\d])\b(?:д|дом|буд|будинок)\b(?=\W*\d)")
+_KIND_OF_PLACE = re.compile(
+    r"(?:^|[,(]) ?(?:[сгдпмх]|пос|пгт|смт|дер|ст|село|город|місто|деревня|пос[её]лок|селище|хутор)"
+    r"\b(?=\W+[^\W\d]{2})"
+)
 _fold_word = lru_cache(maxsize=4096)(fold)  # a town has few streets
 
 
@@ -18,6 +22,16 @@ def name_key(name: str) -> str:
     """
     words = _WORD.findall(_FILLER.sub(" ", plain(name).replace("'", "").replace("’", "")))
     return " ".join(word.lstrip("0") or "0" if word.isdigit() else _fold_word(word) for word in words)
+
+
+@lru_cache(maxsize=4096)
+def place_key(name: str) -> str:
+    """The key of a settlement, or of an address with its settlement, whatever kind of place it is called.
+
+    >>> place_key("с. Покровка, ул. Мира, д. 5") == place_key("Покровка Мира 5")
+    True
+    """
+    return name_key(_KIND_OF_PLACE.sub(" ", plain(name)))
 
 
 def account_key(account: str) -> str:
@@ -34,4 +48,9 @@ def account_key(account: str) -> str:
 
 def account_keys(accounts: str) -> list[str]:
     """The keys of a feature's accounts, which commas or semicolons part."""
-    return [key for account in re.split("[,;]", accounts) if (key := account_key(account))]
+    return list(listed_accounts(accounts))
+
+
+def listed_accounts(accounts: str) -> dict[str, str]:
+    """A feature's accounts as they are written, by their keys."""
+    return {key: account.strip() for account in re.split("[,;]", accounts) if (key := account_key(account))}

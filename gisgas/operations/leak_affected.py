@@ -115,19 +115,13 @@ def _in_segments(leaking: Leaking) -> pd.DataFrame:
 def _in_quarters(in_segments: pd.DataFrame, prepared: Prepared) -> pd.DataFrame:
     """The lowest of each figure in the segments that feed each quarter, of those that had gas."""
     contours, offtakes = prepared.contours, prepared.case.loads.offtakes
-    count = len(prepared.inputs["quarters"])
-    along, placed = contours.to_segments.tocoo(), contours.from_quarters.tocoo()
     had_gas = in_segments["before_kpa"].to_numpy() > 0
-
-    def lowest(by_segment: Floats) -> Floats:
-        values = np.where(had_gas, by_segment, np.inf)
-        by_contour = min_by(along.col, values[along.row], len(contours.names), np.inf)
-        by_contours = min_by(placed.col, by_contour[placed.row], count, np.inf)
-        by_addresses = min_by(offtakes.quarter, values[offtakes.segment], count, np.inf)
-        found = np.where(marked(count, offtakes.quarter), by_addresses, by_contours)
-        return np.where(np.isinf(found), np.nan, found)
-
-    return pd.DataFrame({name: lowest(column.to_numpy()) for name, column in in_segments.items()})
+    return pd.DataFrame(
+        {
+            name: contours.lowest_by_quarter(np.where(had_gas, column, np.inf), offtakes)
+            for name, column in in_segments.items()
+        }
+    )
 
 
 def _with_own_need(table: pd.DataFrame, need_kpa: Floats) -> pd.DataFrame:

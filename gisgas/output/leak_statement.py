@@ -2,7 +2,6 @@
 
 import math
 
-from ..model.errors import place
 from ..model.settings import Settings
 from ..model.text import Text, msg
 from ..model.units import KG_M3, M2, M3, M3H, NONE, PA
@@ -13,30 +12,33 @@ from .note.document import Block, Column, Headline, Note, Section, Table, formul
 from .operations import Summary
 
 _NAME_LETTERS = 60
-_LIST_LETTERS = 225
+_LIST_LETTERS = 231
 """What the names of the valves and stations may take. These two limits keep the statement to a page."""
 
 
 def make_statement(summary: Summary, settings: Settings) -> Note:
-    pipe = place("pipes", summary["pipe_fid"], _shortened(summary["pipe_name"]))
     blocks: list[Block] = [] if summary["converged"] else [Headline(UNSETTLED)]
-    blocks.append(
-        msg(
-            "{leak}, at ({x}; {y}). Gas escaped for {minutes} min.",
-            leak=name_leak(summary, pipe),
-            x=summary["at"][0],
-            y=summary["at"][1],
-            minutes=summary["minutes"],
-        )
-    )
+    where = {"leak": name_leak(summary, _name_pipe(summary)), "x": summary["at"][0], "y": summary["at"][1]}
     if summary["has_gas"]:
+        blocks.append(
+            msg("{leak}, at ({x}; {y}). Gas escaped for {minutes} min.", minutes=summary["minutes"], **where)
+        )
         blocks += [*_run_on(_basis(summary)), *_outflow(summary), *_section(summary)]
     else:
-        blocks.append(msg("{pipe}: it has no gas, so none escapes.", pipe=pipe))
+        blocks.append(msg("{leak}, at ({x}; {y}). The pipe had no gas, so none escaped.", **where))
+        blocks += _run_on(_basis(summary))
     blocks += [*_totals(summary), *_run_on(describe_bounds(summary) if summary["has_gas"] else [])]
     blocks.append(msg("Prepared by ______________   Checked by ______________   Date __________"))
     titled = {**settings, "title.site": _shortened(settings["title.site"] or "")}
     return Note(msg("Statement of gas lost in a leak"), Section(NONE, blocks), [], titled, is_framed=False)
+
+
+def _name_pipe(summary: Summary) -> Text:
+    """As a reader who has never seen the project's layers would call it."""
+    number, name = str(summary["pipe_fid"]), _shortened(summary["pipe_name"])
+    if name:
+        return msg('gas pipe No. {number} "{name}"', number=number, name=name)
+    return msg("gas pipe No. {number}", number=number)
 
 
 def _run_on(sentences: list[Text]) -> list[Text]:
@@ -180,12 +182,15 @@ def _section(summary: Summary) -> list[Block]:
 def _closing(isolation: Summary) -> Text:
     """The valves and stations by their names. Where those would not fit, it counts them instead."""
     names = {
-        layer: [_shortened(row["name"]) or f"#{row['feature']}" for row in isolation[layer]]
+        layer: [
+            _shortened(row["name"]) or msg("No. {number}", number=str(row["feature"]))
+            for row in isolation[layer]
+        ]
         for layer in ("valves", "stations")
     }
-    if sum(len(name) + 2 for listed in names.values() for name in listed) > _LIST_LETTERS:
+    if sum(len(str(name)) + 2 for listed in names.values() for name in listed) > _LIST_LETTERS:
         return msg(
-            "Valves to close: {valves}. Stations to shut: {stations}. The layer isolation_points names them.",
+            "Valves to close: {valves}. Stations to shut: {stations}. They are too many to name here.",
             valves=len(names["valves"]),
             stations=len(names["stations"]),
         )

@@ -83,7 +83,9 @@ def describe_bounds(summary: Summary) -> list[Text]:
     ]
     is_near_feed = summary["after_kpa"] > _NEAR_FEED * summary["before_kpa"]
     if summary["is_break"] and is_near_feed and summary["constants"]["discharge"] < 1:
-        bounds.append(msg("So near its feed, a cleanly cut end may pass more: see leak.discharge=1."))
+        bounds.append(
+            msg("So near its feed, a cleanly cut end may pass more, with a discharge coefficient of up to 1.")
+        )
     if summary["is_break"] or summary["after_kpa"] < _DRAINED * summary["before_kpa"]:
         text = msg(
             "The flow is steady. Gas that pipes outside the isolated section give up while their pressure "

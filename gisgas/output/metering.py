@@ -14,6 +14,11 @@ _SHOWN = 3
 def describe_meters(summary: Summary) -> Answer:
     qualities = summary["quality"]
     unjoined = {**summary["unmatched"], "no_readings": summary["no_readings"]}
+    if missing := unjoined.get("account_missing"):  # the account says more here than the feature's name
+        unjoined["account_missing"] = {
+            **missing,
+            "examples": [{**e, "name": ""} for e in missing["examples"]],
+        }
     tables = [
         _listing(msg("Customers with a fit"), {k: v for k, v in qualities.items() if k in FITTED}, QUALITIES),
         _listing(

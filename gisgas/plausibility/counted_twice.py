@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..demand.fits import has_fit
 from ..model.findings import Findings
 from ..model.spelling import fold
 from ..model.text import msg
@@ -17,12 +18,17 @@ HOUSES_SHARE, LEAST_HOUSES = 0.5, 3
 
 
 def check_houses_in_quarters(town: Town, findings: Findings) -> None:
-    """A quarter stands for houses that are not drawn. Small loads of no kind are houses if there are many."""
+    """A quarter stands for houses that are not drawn. Small loads of no kind are houses if there are many.
+
+    Metered houses are judged with the demand, which takes them off their quarter or warns of them.
+    """
     quarter_m3h, consumer_m3h = town.loads.quarter_m3h, town.loads.consumer_m3h
     if not quarter_m3h.any():
         return
     is_small = (town.column("consumers", "kind") == "") & (consumer_m3h <= 2 * RISER_M3H)
-    rows = np.flatnonzero((town.is_dwelling | is_small) & (consumer_m3h > 0))
+    rows = np.flatnonzero(
+        (town.is_dwelling | is_small) & (consumer_m3h > 0) & ~has_fit(town.inputs, "consumers")
+    )
     point, quarter = points_in(town.contours.quarter_shapes, town.consumer_xy[rows])
     house, count = rows[point], len(quarter_m3h)
     houses_m3h = sum_by(quarter, consumer_m3h[house], count)

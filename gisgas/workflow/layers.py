@@ -203,15 +203,10 @@ class ResultLayers:
         }
 
     def _quarters(self) -> Columns:
-        contours, lowest, offtakes = self._contours, self._readings.min_kpa, self._loads.offtakes
-        count = len(self._inputs["quarters"])
-        fed, placed = contours.to_segments.tocoo(), contours.from_quarters.tocsc().tocoo()
-        by_contours = min_by(
-            placed.col, min_by(fed.col, lowest[fed.row], len(contours.names))[placed.row], count
-        )
-        by_addresses = min_by(offtakes.quarter, lowest[offtakes.segment], count, np.inf)
+        contours, count = self._contours, len(self._inputs["quarters"])
+        placed = contours.from_quarters.tocsc().tocoo()
         return {
-            "calc_min_kpa": np.where(np.isinf(by_addresses), by_contours, by_addresses),
+            "calc_min_kpa": contours.lowest_by_quarter(self._readings.min_kpa, self._loads.offtakes),
             "calc_contour": _listed(placed.col, contours.names[placed.row], count),
         }
 

@@ -114,13 +114,37 @@ def test_a_metered_address_in_no_quarter_loads_its_nearest_pipe():
         ({"kind": "works"}, 8 + PEAK, None),
     ],
 )
-def test_a_metered_consumer_in_a_quarter_is_one_of_its_houses_unless_it_says_otherwise(fields, total, code):
+@pytest.mark.parametrize("y", [6, 0], ids=["inside", "on the street's pipe"])
+def test_a_metered_consumer_in_a_quarter_is_one_of_its_houses_unless_it_says_otherwise(
+    fields, total, code, y
+):
     drawn = town(
-        [("consumers", 1)], consumers=[consumer(100, 6, **fields)], quarters=[quarter(0, 5, 200, 50, 8)]
+        [("consumers", 1)], consumers=[consumer(100, y, **fields)], quarters=[quarter(0, 5, 200, 50, 8)]
     )
     results = gisgas.calculate(drawn)
     assert flow(results) == pytest.approx(total)
     assert {"metered_in_quarter", "counted_twice"} & set(codes(results)) == {code} - {None}
+
+
+def test_a_metered_house_beyond_the_frontage_of_a_quarter_adds_to_it():
+    drawn = town([("consumers", 1)], consumers=[consumer(200, 0)], quarters=[quarter(0, 5, 150, 50, 8)])
+    assert flow(gisgas.calculate(drawn)) == pytest.approx(8 + PEAK)
+
+
+def test_houses_that_are_taken_off_their_quarter_are_not_said_to_count_twice():
+    houses = [consumer(x, 6) for x in (50, 100, 150)]
+    drawn = town(
+        [("consumers", n) for n in (1, 2, 3)], consumers=houses, quarters=[quarter(0, 5, 200, 50, 8)]
+    )
+    results = gisgas.calculate(drawn)
+    assert flow(results) == pytest.approx(8) and "counted_twice" not in codes(results)
+
+
+@pytest.mark.parametrize("quality", ["fair", "poor"])
+def test_a_run_warns_of_loads_that_rest_on_poor_fits(quality):
+    drawn = town([("consumers", 1)], consumers=[consumer(100, 0)])
+    drawn = replace(drawn, tables={"gisgas_meters": drawn.tables["gisgas_meters"].assign(quality=quality)})
+    assert ("poor_fit" in codes(gisgas.calculate(drawn), "warning")) == (quality == "poor")
 
 
 def test_metered_flats_leave_their_pool():

@@ -230,3 +230,47 @@ def test_monthly_means_serve_with_a_remark():
 def test_weather_that_cannot_be_right_is_refused(days, complaint):
     with pytest.raises(InputError, match=complaint):
         fit(EXPORT, days)
+
+
+def with_counters(heading, volumes, before=True):
+    header = ["Абонент", "Период", heading, "Текущие показания", "Предыдущие показания"]
+    rows = by_row(header, lambda h, m: [f"{FIRSTS[m]:%m.%Y}", volumes[h, m], COUNTS[h, m + 1], COUNTS[h, m]])
+    return [row if before else row[:-1] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Плановий обсяг, м3", "Норматив потребления, м3", "Лимит, м3", "Объём по договору", "planned volume"],
+)
+def test_a_plan_a_norm_or_a_limit_is_no_volume(heading, tmp_path):
+    fits = fit(written(tmp_path, with_counters(heading, 1.5 * VOLUMES)))
+    assert peaks(fits) == EXACT and f'Columns passed over: "{heading}".' in said(fits)
+    assert 'Columns read: "Абонент", "Период", "Текущие показания", "Предыдущие показания".' in said(fits)
+
+
+@pytest.mark.parametrize("before", [True, False])
+def test_a_volume_must_agree_with_the_counter_beside_it(before, tmp_path):
+    assert peaks(fit(written(tmp_path, with_counters("Объём, тыс. м3", VOLUMES / 1000, before)))) == EXACT
+    with pytest.raises(InputError, match='"Газ, м3" is not what the counter in "Текущие показания"'):
+        fit(written(tmp_path, with_counters("Газ, м3", 1.5 * VOLUMES, before)))
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "unit_m3"),
+    [
+        ("Цена 7 850 руб. за 1000 м3", "Объём", 1),
+        ("Тариф 7850 руб./тыс. м3", "Объём", 1),
+        ("Абоненты с потреблением до 10 тыс. м3", "Объём", 1),
+        ("Отпущено 125,5 тыс. куб. м", "Объём", 1),
+        ("Газ в м3, суммы в тыс. руб.", "Объём", 1),
+        ("Реестр, тыс. м3", "Объём, м3", 1),
+        ("Реестр, м3", "Объём, тыс.м3", 1000),
+        ("Реестр", "Объём, 1000 м³", 1000),
+        ("Потребление за 2023-2024 тыс. м3", "Объём", 1000),
+        ("Споживання, тис.куб.м. Ціна 7960 грн за 1000 м3", "Обсяг", 1000),
+        ("Gas used (1000 m3)", "Volume", 1000),
+    ],
+)
+def test_the_unit_is_the_columns_own_and_never_that_of_a_price_or_a_bound(title, heading, unit_m3, tmp_path):
+    rows = by_row(["Абонент", "Месяц", heading], lambda h, m: [f"{FIRSTS[m]:%m.%Y}", VOLUMES[h, m] / unit_m3])
+    assert peaks(fit(written(tmp_path, [[title], *rows], "utf-8"))) == EXACT

@@ -232,7 +232,7 @@ def test_a_pipe_with_no_gas_loses_none_and_a_closed_valve_leaks_on_its_live_side
 def test_a_break_beside_a_station_owns_that_a_clean_end_passes_more():
     for x, is_said in ((2, True), (900, False)):
         said = answer_lines(leak(line(3), (x, 0), minutes=1).answer, "en")
-        assert any("leak.discharge=1" in text for text in said) == is_said
+        assert any("discharge coefficient of up to 1" in text for text in said) == is_said
 
 
 def test_a_hole_wider_than_the_bore_is_a_break():

@@ -8,11 +8,13 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from docx import Document
 
 import gisgas
 from gisgas.cli.main import main as command
+from gisgas.model.scenarios import with_rows
 from gisgas.output.leak_statement import make_statement
 from gisgas.output.note.document import Formula
 from tests.drawing import point, project, station
@@ -84,6 +86,27 @@ def test_every_formula_with_its_figures_put_in_gives_its_result(kpa, hole_mm):
     assert checked == (6 if hole_mm else 8)
 
 
+def said(study, path, lang="en"):
+    study.write_statement(path, lang=lang)
+    return "\n".join(paragraph.text for paragraph in Document(path).paragraphs)
+
+
+@pytest.mark.parametrize("lang", ["en", "ru", "uk"])
+@pytest.mark.parametrize("valves", [1, 60])
+def test_the_statement_has_no_name_of_a_layer_or_a_setting(lang, valves, tmp_path):
+    text = said(gisgas.leak(ring(300, valves), (999, 0), minutes=5), tmp_path / "act.docx", lang)
+    assert not re.search(r"pipes,|feature|объект|об'єкт|#\d|leak\.[a-z]|isolation_", text)
+
+
+def test_the_statement_of_a_pipe_with_no_gas_says_only_that_and_names_its_scenario(tmp_path):
+    drawn = project([main((0, 0), (1000, 0), kpa=3)], [station(0, 0, 3)], valves=[point(200, 0)])
+    rows = pd.DataFrame({"layer": ["valves"], "feature": 1, "field": "closed", "value": "1"})
+    study = gisgas.leak(with_rows(drawn, "shut", rows).in_scenario("shut"), (300, 0), minutes=30)
+    text = said(study, tmp_path / "act.docx")
+    assert "gas pipe No. 1" in text and "none escaped" in text and 'scenario "shut"' in text
+    assert "escaped for" not in text
+
+
 def test_the_statement_keeps_to_one_page_in_every_language(tmp_path):
     if not shutil.which("soffice"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs LibreOffice Writer")
@@ -101,4 +124,4 @@ def test_the_statement_keeps_to_one_page_in_every_language(tmp_path):
     pages = {name[:-5]: page_texts(tmp_path / f"{name[:-5]}.pdf") for name in files}
     assert [len(texts) for texts in pages.values()] == [1] * 6
     assert "<b>&amp;" in pages["en6"][0] and f"bore{BORE_MM}mm" in pages["en6"][0]
-    assert "ШШ60" in pages["ru6"][0] and "isolation_points" in pages["ru60"][0]
+    assert "ШШ60" in pages["ru6"][0] and "устройств:60" in pages["ru60"][0]

@@ -12,7 +12,8 @@ from .by_row import AT_MONTH_END, LONGEST_RISE_DAYS, mostly_rise
 from .customers import Roles
 from .dates import YEAR, Spans, is_dated, is_month_start, month_start, read_spans
 from .grid import Column, Grid
-from .headings import measure_in, unit_factor
+from .headings import measure_in
+from .units import unit_factor
 from .values import joined, read_dates, read_numbers, text_of
 
 
@@ -21,7 +22,7 @@ def readings_by_column(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[st
     positions = _of_one_measure(grid, roles["dated"])
     headings = [grid.header[position] for position in positions]
     first, last = _days(grid, roles, headings)
-    factor = unit_factor([*headings, *grid.titles])
+    factor = unit_factor(headings, grid.titles)
     if factor != 1:
         remarks.append(msg("The figures are in thousands of m³."))
     values = np.column_stack(read_numbers(grid, positions)) * factor

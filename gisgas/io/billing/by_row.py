@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats
+from ...model.arrays import Bools, Floats, Ints
 from ...model.errors import BadValue
 from ...model.text import Text, msg
 from .customers import NAMING, Roles
 from .dates import Spans, is_month_start, month_start
 from .grid import Grid
-from .headings import unit_factor
+from .units import unit_factor
 from .values import joined, read_dates, read_numbers, require_readable, says_estimated, text_of, with_year
 
 LONGEST_RISE_DAYS = 240
 """Volumes too rise from month to month, but only from summer to winter."""
 _RISING_SHARE = 0.85
+_CORRECTION = 1.15
+"""A billed volume may be this many times more or less than the counter's, once it is corrected to 20 °C."""
 AT_MONTH_END = msg("A counter reading that is dated by a month alone is taken at the month's end.")
 
 
@@ -27,7 +29,7 @@ def readings_by_row(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[str, 
     has_before = measure == "count" and "before" in roles and ("start" in roles or "period" in roles)
     value, *before = read_numbers(grid, [position, *(roles["before"][:1] if has_before else ())])
     require_readable(grid, position, ~np.isnan(value))
-    factor = unit_factor([grid.header[position], *grid.titles])
+    factor = unit_factor([grid.header[position]], grid.titles)
     if factor != 1:
         remarks.append(msg("The figures are in thousands of m³."))
 
@@ -35,6 +37,8 @@ def readings_by_row(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[str, 
     if measure == "volume" and not ("start" in roles and "end" in roles) and _only_rise(grid, roles, value):
         remarks.append(msg("The figures only rise, so they are read as counter readings."))
         is_count = True
+    if measure == "volume" and "count" in roles and not is_count:
+        _check_against_counters(grid, roles, position, value)
     start, end = _count_days(grid, roles, remarks) if is_count else _periods(grid, roles, remarks)
     found = {"start": start, "end": end, "value": value * factor, "is_estimated": _is_estimated(grid, roles)}
     if has_before:
@@ -42,6 +46,43 @@ def readings_by_row(grid: Grid, roles: Roles, remarks: list[Text]) -> dict[str, 
         found["value"] = np.where(np.isnan(before[0]), np.nan, found["value"])
     line = np.flatnonzero(grid.columns[position].is_filled)
     return {**{name: values[line] for name, values in found.items()}, "is_count": is_count, "line": line}
+
+
+def _check_against_counters(grid: Grid, roles: Roles, position: int, volume: Floats) -> None:
+    """Refuse volumes that for most customers are not what the counters beside them advanced by."""
+    whose = _whose(grid, roles).astype(np.intp)
+    advance = _advances(grid, roles, whose)
+    rows = (advance > 0) & ~np.isnan(volume)
+    billed = np.bincount(whose[rows], volume[rows])
+    counted = np.bincount(whose[rows], advance[rows])
+    times = billed[counted > 0] / counted[counted > 0]
+    # Either column may be in thousands, with the other's heading silent on its unit.
+    in_thousands = [unit_factor([grid.header[p]], grid.titles) for p in (position, roles["count"][0])]
+    scales = {1.0, in_thousands[1] / in_thousands[0]}
+    agreeing = max(((times < _CORRECTION * s) & (times * _CORRECTION > s)).sum() for s in scales)
+    if 2 * agreeing < len(times):
+        raise BadValue(
+            msg(
+                'for most customers the column "{volume}" is not what the counter in "{counter}" advanced '
+                "by. Keep the one that tells the gas taken, and delete the other.",
+                volume=text_of(grid.header[position]),
+                counter=text_of(grid.header[roles["count"][0]]),
+            )
+        )
+
+
+def _advances(grid: Grid, roles: Roles, whose: Ints) -> Floats:
+    """By row, the counter less its reading before: that in the row, or else that of the date before."""
+    count, *earlier = read_numbers(grid, [roles["count"][0], *roles.get("before", ())[:1]])
+    if earlier:
+        return count - earlier[0]
+    day = _count_days(grid, roles, [])[0]
+    order = np.lexsort((day, whose))
+    is_same = np.diff(whose[order]) == 0
+    advance = np.full(len(count), np.nan)
+    advance[order[1:][is_same]] = np.diff(count[order])[is_same]
+    has_several = np.isin(whose, whose[order[1:]][is_same & (np.diff(day[order]) == 0)])
+    return np.where(has_several, np.nan, advance)
 
 
 def _only(grid: Grid, roles: Roles, role: str) -> int:
@@ -108,8 +149,9 @@ def _periods(grid: Grid, roles: Roles, remarks: list[Text]) -> tuple[Floats, Flo
 
 
 def _whose(grid: Grid, roles: Roles) -> Floats:
-    """A number that is the same in the rows of one customer."""
-    return joined(*(grid.columns[roles[role][0]] for role in NAMING if role in roles)).codes.astype(float)
+    """A number that is the same in the rows of one meter."""
+    telling = (*NAMING, "house", "flat", "service", "settlement")
+    return joined(*(grid.columns[roles[role][0]] for role in telling if role in roles)).codes.astype(float)
 
 
 def _is_end_included(whose: Floats, start: Floats, end: Floats) -> Bools:

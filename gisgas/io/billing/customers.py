@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.arrays import Bools, Ints
-from ...model.customer_keys import account_key, name_key
+from ...model.customer_keys import account_key, name_key, place_key
 from ...model.errors import BadValue
 from ...model.text import msg
 from .grid import Column, Grid
@@ -22,29 +22,31 @@ _ROUNDED = re.compile(r"\d[.,]\d+e\+\d+", re.IGNORECASE)
 class Meters:
     """The meters of an export, numbered as they are met, through all its sheets.
 
-    Rows are of one meter where they agree in account, or lacking that in name, and in flat and serial number.
+    Rows are of one meter where they agree in account, or lacking that in name, and in settlement, flat,
+    serial number and service.
     """
 
     def __init__(self) -> None:
         self._numbers: dict[tuple[str, ...], int] = {}
-        self._found: list[tuple[str, tuple[str, ...], int, int]] = []
+        self._found: list[tuple[str, tuple[str, ...], str, str, int, int]] = []
 
     def of_rows(self, grid: Grid, roles: Roles, sheet: int, has_data: Bools, *, carry: bool) -> Ints:
         """By row its meter, or −1. With `carry`, a name that heads a block of rows holds for them all."""
         empty = Column(np.zeros(len(grid.rows), dtype=np.int32), [None])
-        account, serial, flat = (
-            grid.columns[roles[role][0]] if role in roles else empty for role in ("account", "meter", "flat")
+        account, serial, flat, service, settlement = (
+            grid.columns[roles[role][0]] if role in roles else empty
+            for role in ("account", "meter", "flat", "service", "settlement")
         )
         names = [grid.columns[position] for position in roles.get("name", ())]
         if "street" in roles:
             names.append(joined(*(grid.columns[p] for p in (roles["street"][0], *roles.get("house", ())))))
         if account is empty and not names:
             account = serial
-        columns = [account, serial, flat, *names]
+        columns = [account, serial, flat, service, settlement, *names]
         is_named = np.any([column.is_filled for column in (account, *names)], axis=0)
         if carry and (has_data & ~is_named).sum() > (has_data & is_named).sum():
             above = np.maximum.accumulate(np.where(is_named, np.arange(len(is_named)), 0))
-            columns = [Column(column.codes[above], column.cells) for column in columns]
+            columns = [Column(np.where(c.is_filled, c.codes, c.codes[above]), c.cells) for c in columns]
 
         spelling = np.zeros(len(grid.rows), dtype=np.int64)
         for column in columns:
@@ -57,7 +59,7 @@ class Meters:
         return np.array(numbers, dtype=np.int32)[spelling]
 
     def _number(self, cells: Sequence[str], sheet: int, row: int) -> int:
-        account, serial, flat, *names = cells
+        account, serial, flat, service, settlement, *names = cells
         if _ROUNDED.fullmatch(account):
             raise BadValue(
                 msg(
@@ -69,10 +71,14 @@ class Meters:
         whose = account_key(account) or "\0".join(filter(None, map(name_key, names)))
         if not whose:
             return -1
-        number = self._numbers.setdefault((whose, account_key(serial), account_key(flat)), len(self._found))
+        flat = account_key(flat)
+        key = (whose, account_key(serial), flat, service and name_key(service), place_key(settlement))
+        number = self._numbers.setdefault(key, len(self._found))
         if number == len(self._found):
-            self._found.append((account, tuple(filter(None, names)), sheet, row))
+            self._found.append((account, tuple(filter(None, names)), settlement, flat, sheet, row))
         return number
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self._found, columns=["account", "names", "sheet", "row"], dtype=object)
+        return pd.DataFrame(
+            self._found, columns=["account", "names", "settlement", "flat", "sheet", "row"], dtype=object
+        )

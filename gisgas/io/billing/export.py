@@ -18,8 +18,9 @@ from .customers import NAMING, Meters, Roles
 from .dates import is_dated
 from .grid import Grid, Source, read_grids
 from .headings import billing_role
-from .values import without_empty_rows_and_totals
+from .values import text_of, without_empty_rows_and_totals
 
+_MOST_NAMED = 12
 _DTYPES = {
     **dict.fromkeys(("meter", "sheet", "row"), np.int32),
     **dict.fromkeys(("start", "end", "value", "before"), float),
@@ -94,11 +95,29 @@ def _likeness(header: Sequence[Any]) -> float:
     return len(roles) + len(dated) + all(map(is_dated, dated)) / 2
 
 
+def _columns_read(grid: Grid, roles: Roles, is_by_row: bool) -> list[Text]:
+    """Name the columns, so that one taken for what it is not can be seen. Of dated ones, the two ends."""
+    unused: Sequence[str] = ("count", "before") if "volume" in roles else ()
+    if not is_by_row:
+        unused = ("volume", "count", "before", "start", "end", "date", "period", "status", "estimated")
+    read = {p for role, positions in roles.items() if role not in (*unused, "dated") for p in positions}
+    dated = () if is_by_row else roles["dated"]
+    headings = {p: f'"{text_of(cell)[:40]}"' for p, cell in enumerate(grid.header) if cell is not None}
+    names = [headings[p] for p in sorted(read)] + (
+        [f"{headings[dated[0]]}…{headings[dated[-1]]}"] if dated else []
+    )
+    others = [heading for p, heading in headings.items() if p not in read and p not in dated]
+    others[_MOST_NAMED:] = ["…"] if others[_MOST_NAMED:] else []
+    passed = [msg("Columns passed over: {names}.", names=others)] if others else []
+    return [msg("Columns read: {names}.", names=names), *passed]
+
+
 def _readings(grid: Grid, meters: Meters, sheet: int, remarks: list[Text]) -> dict[str, Any]:
     roles = _roles(grid.header)
-    labelling = ("account", "name", "street", "meter", "start", "end", "date", "period")
+    labelling = ("account", "name", "street", "meter", "service", "start", "end", "date", "period")
     grid = without_empty_rows_and_totals(grid, sorted({0, *(p for r in labelling for p in roles.get(r, ()))}))
     is_by_row = len(roles.get("dated", ())) < 2
+    remarks += _columns_read(grid, roles, is_by_row)
     found = (readings_by_row if is_by_row else readings_by_column)(grid, roles, remarks)
     line = found.pop("line")
     has_data = np.bincount(line, minlength=len(grid.rows)) > 0

@@ -1,7 +1,6 @@
 """What the headings of a billing export or a weather table mean, in English, Russian and Ukrainian."""
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -18,6 +17,21 @@ _END = r"\b(to|end|until|till)\b|\b(кон[ец]|оконч|кін[ец]|зак�
 _END += r"|(^|дата |период |період )(по|до)( дату| дати)?$"
 _EARLIER = r"prev|\bold\b|\blast\b|\bпред|\bпопер|прошл"
 _NOT_A_PERIOD = r"повер|повір|установ|встанов|install|рожд|народж|открыт|відкрит|оплат|сплат|pay|due"
+_NOT_TAKEN = (
+    r"\bплан|заплан|норматив|\bнорм(а|ы|и|е|ою|ой)\b|лимит|ліміт|прогноз|догов[оі]р|заявл|замовл|максим"
+    r"|мощност|потужн|средн(ий|е[мсгч])|середн(ій|ьо)|годов|річн"
+    r"|\b(plan(ned)?|norm(ative)?|limit|quota|forecast|budget|contract(ed)?|max(imum)?|average|annual)\b"
+)
+"""A plan, a norm, a limit or a mean is in m³ too, but it is not the gas that was taken."""
+_SERVICE = (
+    r"^((вид|тип|код|наименование|название|назва|найменування) )?(услуг[аи]|послуг[аи])$"
+    r"|^(вид|тип|цель|мета|направление|напрям(ок)?) (потреблен|споживан|использован|використан)"
+    r"|^(назначение|призначення|purpose|end use|service( type| name)?)$"
+)
+_SETTLEMENT = (
+    r"^((наименование|название|назва) )?(нас(ел\w+)? пункт\w*|н ?/? ?п)$"
+    r"|^((город|місто|село|пос[её]лок|селище|деревня|city|town|village|settlement|locality)[ /]*)+$"
+)
 
 _BILLING = (
     (
@@ -30,6 +44,9 @@ _BILLING = (
         r"^(status|статус|признак|ознака)|(type|тип|вид|способ|спосіб|метод).*(read|показ|начисл|нарах|расч)",
     ),
     ("status", r"^(reading|read|bill) type$|^(type|тип)$"),
+    ("service", _SERVICE),
+    ("settlement", _SETTLEMENT),
+    ("", rf"(?=.*({_VOLUME}))(?=.*({_NOT_TAKEN}))"),
     ("start", rf"(?=.*({_DATE}))(?=.*({_EARLIER}|{_START}))"),
     ("end", rf"(?=.*({_DATE}))(?=.*({_END}))"),
     ("", rf"(?=.*({_DATE}))(?=.*(догов|contract))"),
@@ -67,7 +84,6 @@ _WEATHER = (
     ("period", r"month|period|месяц|місяць|период|період"),
     ("year", r"^(year|год|рік)$"),
 )
-_THOUSANDS = re.compile(r"\b(тыс|тис|thousand|1000)")
 
 
 def billing_role(heading: Any) -> str:
@@ -79,7 +95,7 @@ def billing_role(heading: Any) -> str:
     if heading is None:
         return ""
     if names_month(heading) or is_dated(heading):
-        return "" if re.search(_MONEY, _words(heading)) or _is_sum(heading) else "dated"
+        return "" if re.search(f"{_MONEY}|{_NOT_TAKEN}", _words(heading)) or _is_sum(heading) else "dated"
     return _role(_words(heading), _BILLING)
 
 
@@ -92,12 +108,6 @@ def measure_in(heading: Any) -> str:
     """Whether a title or a dated heading speaks of a `count` or a `volume`, or "" for neither."""
     words = _words(heading)
     return "count" if re.search(_READING, words) else "volume" if re.search(_VOLUME, words) else ""
-
-
-def unit_factor(headings: Sequence[Any]) -> float:
-    """1000 where one of these headings or titles says that volumes are in thousands of m³."""
-    texts = [_words(heading) for heading in headings]
-    return 1000.0 if any(_THOUSANDS.search(text) and re.search(_CUBIC, text) for text in texts) else 1.0
 
 
 def _is_sum(heading: Any) -> bool:
