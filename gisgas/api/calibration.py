@@ -14,6 +14,7 @@ from ..calibration.situations import Source, uncalibrated
 from ..calibration.study import study_calibration
 from ..calibration.suggesting import MOST_SUGGESTED
 from ..io.gpkg.connection import PathLike
+from ..io.project_file import add_layer
 from ..io.project_tables import put_scenario
 from ..model.errors import InputError, Problem, check_language
 from ..model.progress import Progress, silent, within
@@ -37,9 +38,13 @@ class Calibration(Study):
     project: Project = field(kw_only=True)
 
     def write(self, path: PathLike, *, lang: str = "en", progress: Progress = silent) -> None:
-        """Write the results, the layers and the scenario, all or nothing."""
+        """Write the results, the layers and the scenario, all or nothing.
+
+        A file with no layer `gauges` gets an empty one, to put the readings in.
+        """
         check_language(lang)
-        in_language = replace(self, layers=_explained(self.layers, self.summary, lang))
+        edit = self.edit or partial(add_layer, name="gauges", lang=lang)
+        in_language = replace(self, layers=_explained(self.layers, self.summary, lang), edit=edit)
         Study.write(in_language, path, lang=lang, progress=progress)
 
     def write_chart(self, path: PathLike, *, lang: str = "en") -> None:

@@ -19,7 +19,7 @@ from ..model.text import msg
 from ..model.values import format_value
 from . import meta
 from .columns import layer_rows
-from .gpkg.catalog import TableInfo, initialise
+from .gpkg.catalog import TableInfo, exists, initialise
 from .gpkg.connection import (
     PathLike,
     connect,
@@ -103,6 +103,15 @@ def fill_project(
         layers[name] = frames[name]
         create_table(db, name, layer_rows(db, PROJECT_TABLES[name], frames[name]))
     return layers
+
+
+def add_layer(db: sqlite3.Connection, name: str, lang: str) -> None:
+    """Give a project an empty input layer with its form, in the pipes' CRS, unless it has one of that name."""
+    if not exists(db, name):
+        layer = INPUT_LAYERS[name]
+        frame = _with_every_field(GeoDataFrame(geometry=[]), layer)
+        create_table(db, name, layer_rows(db, layer, frame))
+        store_styles(db, {name: frame}, lang)
 
 
 def write_settings(path: PathLike, settings: Mapping[str, Any], *, lang: str = "en") -> None:

@@ -7,7 +7,7 @@ import pytest
 
 import gisgas
 from gisgas.cli.main import main
-from tests.io.projects import sql
+from tests.io.projects import sql, street
 
 
 def test_the_commands_that_it_proposes_find_what_was_planted_and_reach_the_note(tmp_path, capsys):
@@ -37,3 +37,11 @@ def test_the_commands_that_it_proposes_find_what_was_planted_and_reach_the_note(
     scheme = gisgas.read_project(tmp_path / "one.gpkg", settings={"sizing.method": "gradient"})
     found = gisgas.calculate(scheme).summary["demand"]["peak_m3h"]
     assert found == pytest.approx(expected.summary["demand"]["peak_m3h"])
+
+
+def test_suggesting_places_gives_a_project_the_layer_for_its_readings(tmp_path):
+    path = street(tmp_path)
+    assert main(["calibrate", str(path), "--suggest", "2"]) == 0
+    project = gisgas.read_project(path)
+    assert (len(project.gauges), project.gauges.crs) == (0, project.pipes.crs)
+    assert "pressure_kpa" in project.gauges
