@@ -106,7 +106,7 @@ def fill_project(
 
 
 def add_layer(db: sqlite3.Connection, name: str, lang: str) -> None:
-    """Give a project an empty input layer with its form, in the pipes' CRS, unless it has one of that name."""
+    """Add an empty input layer with its form, in the pipes' CRS, unless the file has one of that name."""
     if not exists(db, name):
         layer = INPUT_LAYERS[name]
         frame = _with_every_field(GeoDataFrame(geometry=[]), layer)

@@ -195,10 +195,11 @@ SECTIONS = {
             "Metered addresses replace a share of a quarter with far more residents than its flats hold.",
         ),
         Code("scenario", "note", "The project was calculated in a scenario."),
+        Code("calibration_outdated", "warning", "The layers were edited after the scenario was calibrated."),
         Code(
             "fails_in_scenario",
             "error",
-            "No sizes hold the limits in a scenario that `sizing.scenarios` names.",
+            "A scenario that `sizing.scenarios` names has errors with these sizes.",
         ),
         Code(
             "services_counted",

@@ -25,7 +25,15 @@ _FLOW_FIELDS = {
     "quarters": ("demand_m3h", "heated_area_m2", "load_factor"),
     "consumers": ("demand_m3h", "quantity", "min_pressure_kpa", "load_factor"),
 }
-_FLOW_SETTINGS = ("demand.", "climate.", "limits.", "gas.", "method.loss_factors.", "method.friction")
+_FLOW_SETTINGS = (
+    "demand.",
+    "climate.",
+    "calibration.",
+    "limits.",
+    "gas.",
+    "method.loss_factors.",
+    "method.friction",
+)
 """A change of these fields and settings moves flows and pressures, and can bring no other error, unless it
 also changes a working pressure or a fitted regulator. Any other change gets a whole calculation."""
 

@@ -83,6 +83,7 @@ def _row(judged: Judged) -> Json:
         "limit": judged.describe_limit(),
         "errors": len(judged.errors),
         "first_error": next(iter(judged.errors), None),
+        "is_outdated": any(each.code == "calibration_outdated" for each in judged.prepared.findings.items),
         "chosen_m": float(own.subject.case.network.length_m[own.subject.sizes.chosen].sum()),
     }
 

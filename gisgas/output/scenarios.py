@@ -42,6 +42,8 @@ def describe_scenarios(summary: Summary) -> Answer:
         for row in rows
         if row["first_error"] and row["limit"]["limit"] == "none"
     ]
+    if outdated := [row["scenario"] for row in rows if row["is_outdated"]]:
+        answer.append(msg("Fitted before the layers were edited: {names}. Calibrate again.", names=outdated))
     if choosing := [row["scenario"] for row in rows if row["chosen_m"] > rows[0]["chosen_m"] + 1e-6]:
         answer.append(msg("These scenarios clear a size, so gisgas chose one: {names}.", names=choosing))
     answer += _stations(rows)

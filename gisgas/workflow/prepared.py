@@ -13,6 +13,7 @@ from ..demand.loads import Loads
 from ..hydraulics.case import Case, make_case
 from ..model.errors import InputError, Problem
 from ..model.findings import Findings
+from ..model.fitted_to import check_mark
 from ..model.project import Inputs, Project
 from ..model.schema import SCENARIOS_TABLE
 from ..model.text import msg
@@ -53,6 +54,7 @@ def with_loads(
     """The end of `prepare`: the demand, and where it is drawn."""
     demand = estimate_demand(inputs, gas, network, *supply_zones(network, contours), findings)
     _refuse_changes_to_metered_loads(inputs)
+    check_mark(project, inputs, findings)
     loads = allocate(demand.quarters, demand.consumers, network, contours, inputs, findings)
     loads = replace(loads, flats=demand.flats)
     at_addresses = by_addresses(loads, network, contours, inputs, findings)

@@ -78,5 +78,12 @@ SETTINGS = (
         msg("Scenarios in which the sizes must hold too"),
         help=msg("Their names, with semicolons between them. A run reports each that fails."),
     ),
+    Setting(
+        "calibration.fitted_to",
+        "text",
+        msg("Layers that the calibration was fitted to"),
+        help=msg("A digest that calibrate puts into its scenario. Leave it empty in the project."),
+        affects_results=False,
+    ),
 )
 TABLES: tuple[Table, ...] = ()
