@@ -50,51 +50,51 @@ def write_example(path: PathLike, *, lang: str = "en") -> Example:
     project = Path(path)
     readings, weather = (project.with_name(f"made_up_{name}.csv") for name in ("readings", "weather"))
     require_free(project)
-    random = np.random.default_rng(17)
+    chance = np.random.default_rng(17)
     town = read_project(sample_path())
-    days, houses = _weather(town, random), _houses(town, random)
-    frames = {**town.frames(), "addresses": houses, "gauges": _gauges(town, random)}
+    days, houses = _weather(town, chance), _houses(town, chance)
+    frames = {**town.frames(), "addresses": houses, "gauges": _gauges(town, chance)}
     frames[SCENARIOS_TABLE] = pd.DataFrame(
         _SCENARIOS, columns=["scenario", "layer", "feature", "field", "value"]
     )
     with staged([readings, weather]) as drafts:
-        for table, draft in zip((_readings(houses, days, random), days), drafts, strict=True):
+        for table, draft in zip((_readings(houses, days, chance), days), drafts, strict=True):
             table.to_csv(draft, index=False, float_format="%.1f")
         settings = {**town.settings, "title.site": "Chunsky, with made-up data"}
         create_project(project, frames, settings, lang=lang)
     return Example(project, readings, weather, _what_to_try(project, readings, weather, town))
 
 
-def _weather(town: Project, random: np.random.Generator) -> pd.DataFrame:
+def _weather(town: Project, chance: np.random.Generator) -> pd.DataFrame:
     """Two years of daily means about the town's monthly ones."""
     dates = pd.date_range("2024-01-01", "2025-12-31")
     monthly_c = np.array(str(town.settings["climate.monthly_mean_c"]).split(";"), dtype=float)
     return pd.DataFrame(
-        {"date": dates, "mean_c": monthly_c[dates.month - 1] + random.normal(0, 4, len(dates))}
+        {"date": dates, "mean_c": monthly_c[dates.month - 1] + chance.normal(0, 4, len(dates))}
     )
 
 
-def _houses(town: Project, random: np.random.Generator) -> GeoDataFrame:
+def _houses(town: Project, chance: np.random.Generator) -> GeoDataFrame:
     outline = town.frames()["quarters"].geometry.loc[_BILLED_QUARTER]
-    tried = shapely.points(random.uniform(outline.bounds[:2], outline.bounds[2:], (20 * _HOUSES, 2)))
+    tried = shapely.points(chance.uniform(outline.bounds[:2], outline.bounds[2:], (20 * _HOUSES, 2)))
     numbers = pd.RangeIndex(1, _HOUSES + 1)
     fields = {"name": [f"Made-up house {n}" for n in numbers], "account": [f"{n:06d}" for n in numbers]}
     inside = tried[shapely.contains(outline, tried)][:_HOUSES]
     return GeoDataFrame(fields, index=numbers, geometry=inside, crs=town.pipes.crs)
 
 
-def _readings(houses: GeoDataFrame, days: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
+def _readings(houses: GeoDataFrame, days: pd.DataFrame, chance: np.random.Generator) -> pd.DataFrame:
     """Monthly volumes with 5 % of noise. One has a slipped decimal point, and one account has no house."""
     months = days.assign(degrees=np.maximum(15 - days["mean_c"], 0)).groupby(days["date"].dt.to_period("M"))
     periods = months.agg(start=("date", "min"), days=("date", "size"), degrees=("degrees", "sum"))
     tables = []
     for account in [*houses["account"], "999999"]:
-        volume_m3 = random.uniform(0.8, 2) * periods["days"] + random.uniform(0.3, 0.6) * periods["degrees"]
+        volume_m3 = chance.uniform(0.8, 2) * periods["days"] + chance.uniform(0.3, 0.6) * periods["degrees"]
         columns = {
             "account": account,
             "from": periods["start"],
             "to": periods["start"] + pd.to_timedelta(periods["days"], unit="D"),
-            "volume_m3": volume_m3 * random.normal(1, 0.05, len(periods)),
+            "volume_m3": volume_m3 * chance.normal(1, 0.05, len(periods)),
         }
         tables.append(pd.DataFrame(columns))
     table = pd.concat(tables, ignore_index=True)
@@ -102,7 +102,7 @@ def _readings(houses: GeoDataFrame, days: pd.DataFrame, random: np.random.Genera
     return table
 
 
-def _gauges(town: Project, random: np.random.Generator) -> GeoDataFrame:
+def _gauges(town: Project, chance: np.random.Generator) -> GeoDataFrame:
     """At the low-pressure nodes that lie farthest apart, beginning with the lowest."""
     quarters, valves = town.frames()["quarters"], town.frames()["valves"]
     x = quarters.bounds["minx"]
@@ -118,7 +118,7 @@ def _gauges(town: Project, random: np.random.Generator) -> GeoDataFrame:
     while len(chosen) < _GAUGES:
         chosen.append(nodes.distance(shapely.union_all(nodes.geometry.loc[chosen])).idxmax())
     numbers = pd.RangeIndex(1, _GAUGES + 1)
-    read_kpa = nodes["pressure_kpa"].loc[chosen].to_numpy() + random.normal(0, _GAUGE_ERROR_KPA, _GAUGES)
+    read_kpa = nodes["pressure_kpa"].loc[chosen].to_numpy() + chance.normal(0, _GAUGE_ERROR_KPA, _GAUGES)
     fields = {
         "name": [f"Made-up gauge {n}" for n in numbers],
         "pressure_kpa": read_kpa.round(3),
