@@ -8,7 +8,8 @@ from typing import Any
 from gisgas import Project, read_project
 from gisgas.hydraulics.cascade import solve_case
 from gisgas.io.samples import sample_path
-from gisgas.workflow.calculate import prepare, size_pipes
+from gisgas.workflow.calculate import prepare
+from gisgas.workflow.sizing import size_pipes
 
 from .networks import Grid, city, mesh
 from .projects import as_project

@@ -15,7 +15,8 @@ import shapely
 
 from gisgas import Project
 from gisgas.hydraulics.cascade import solve_case
-from gisgas.workflow.calculate import prepare, size_pipes
+from gisgas.workflow.calculate import prepare
+from gisgas.workflow.sizing import size_pipes
 
 from .projects import layer
 

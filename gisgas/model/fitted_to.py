@@ -10,9 +10,9 @@ import pandas as pd
 from .findings import Findings
 from .fingerprint import fingerprint, has_fingerprint
 from .project import Inputs, Project
+from .revalidation import revalidate
 from .settings import resolve_settings
 from .text import msg
-from .validation import revalidate
 
 FITTED_TO = "calibration.fitted_to"
 

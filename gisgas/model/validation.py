@@ -1,6 +1,5 @@
 """From a project as typed to clean inputs, or a refusal that lists every problem."""
 
-import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from .columns import Faults, clean_table
 from .crs import check_coordinates, check_network_extent, extent, known_crs, reproject
 from .errors import BadValue, InputError, Problem
 from .ground import Ground
-from .own_fields import listed_own_fields, own_field_problems, own_fields
+from .own_fields import own_field_problems, own_fields
 from .project import Inputs, Project
 from .registry import INPUT_LAYERS, PROJECT_TABLES, SETTINGS, TABLES
 from .scenarios import listed_rows
@@ -40,7 +39,7 @@ def validate(project: Project) -> Inputs:
     problems: list[Problem] = []
     frames = _usable_layers(project, problems)
     layers = _clean_layers(frames, project.settings, problems)
-    settings, tables = _settings_and_tables(project, problems)
+    settings, tables = settings_and_tables(project, problems)
     ground = Ground(layers["pipes"].crs, layers["pipes"].total_bounds)
     drawn, unread = _redrawn(frames, layers), _unread(frames, settings)
     return Inputs(
@@ -53,52 +52,16 @@ def validate(project: Project) -> Inputs:
         project.import_warnings,
         project.scenario,
         project.changed,
-        _typed(project),
+        typed_layers(project),
     )
 
 
-def revalidate(project: Project, earlier: Inputs) -> Inputs:
-    """As `validate`, for a project that may share its shapes and whole layers with `earlier`.
-
-    Only where all the shapes are the same does the result have the very `ground` of `earlier`.
-    """
-    typed = _typed(project)
-    changed = [name for name, frame in typed.items() if frame is not earlier.typed[name]]
-    same_own_fields = listed_own_fields(project.settings) == listed_own_fields(earlier.settings)
-    if not same_own_fields or not all(_same_shapes(typed[name], earlier.typed[name]) for name in changed):
-        return validate(project)
-    problems: list[Problem] = []
-    layers = dict(earlier.layers)
-    for name in changed:
-        table = _clean_fields(
-            _usable(typed[name], INPUT_LAYERS[name]), INPUT_LAYERS[name], project.settings, problems
-        )
-        layers[name] = GeoDataFrame(table, geometry=earlier[name].geometry.values, crs=earlier[name].crs)
-    settings, tables = _settings_and_tables(project, problems)
-    return replace(
-        earlier,
-        layers=layers,
-        settings=settings,
-        tables=tables,
-        scenario=project.scenario,
-        changed=project.changed,
-        typed=typed,
-    )
-
-
-def _typed(project: Project) -> dict[str, Any]:
+def typed_layers(project: Project) -> dict[str, Any]:
+    """The layers that a run reads, as the project holds them."""
     return {name: getattr(project, name) for name, layer in INPUT_LAYERS.items() if layer.is_calculated}
 
 
-def _same_shapes(first: Any, second: Any) -> bool:
-    """Whether two frames hold the very same shapes, under the same feature ids."""
-    if not (isinstance(first, GeoDataFrame) and isinstance(second, GeoDataFrame) and len(first)):
-        return False
-    shapes = (np.asarray(frame.geometry.values) for frame in (first, second))
-    return first.index.equals(second.index) and first.crs == second.crs and all(map(operator.is_, *shapes))
-
-
-def _settings_and_tables(
+def settings_and_tables(
     project: Project, problems: list[Problem]
 ) -> tuple[Settings, dict[str, pd.DataFrame]]:
     """The last step of validation, which raises InputError if it or any before it has found problems."""
@@ -121,7 +84,7 @@ def _settings_and_tables(
 def validate_layer(project: Project, inputs: Inputs, name: str) -> GeoDataFrame:
     """A layer that no run reads, as clean as those of `inputs`. Raises InputError with its problems."""
     try:
-        raw = _usable(getattr(project, name), INPUT_LAYERS[name])
+        raw = usable_frame(getattr(project, name), INPUT_LAYERS[name])
     except BadValue as error:
         raise InputError(Problem(error.text, name)) from error
     problems: list[Problem] = []
@@ -137,7 +100,7 @@ def _usable_layers(project: Project, problems: list[Problem]) -> dict[str, GeoDa
     frames = {}
     for name, layer in INPUT_LAYERS.items():
         try:
-            frames[name] = _usable(getattr(project, name) if layer.is_calculated else None, layer)
+            frames[name] = usable_frame(getattr(project, name) if layer.is_calculated else None, layer)
         except BadValue as error:
             problems.append(Problem(error.text, name))
             frames[name] = GeoDataFrame(geometry=[])
@@ -183,7 +146,7 @@ def _own_columns(raw: pd.DataFrame, layer: Layer, settings: Mapping[str, Any]) -
     return [column for column in raw.columns if plain(str(column)) in own]
 
 
-def _usable(raw: Any, layer: Layer) -> GeoDataFrame:
+def usable_frame(raw: Any, layer: Layer) -> GeoDataFrame:
     """The frame sorted by feature id, if it is a layer at all."""
     if raw is None or (isinstance(raw, pd.DataFrame) and not len(raw)):
         if layer.required:
@@ -226,12 +189,12 @@ def _clean_layer(
     pipes_box: Objects | None,
     problems: list[Problem],
 ) -> GeoDataFrame:
-    table = _clean_fields(raw, layer, settings, problems)
+    table = clean_fields(raw, layer, settings, problems)
     shapes = place_shapes(raw, table["name"], layer, crs, pipes_box, problems)
     return GeoDataFrame(table, geometry=GeometryArray(shapes, crs=crs), crs=crs)
 
 
-def _clean_fields(
+def clean_fields(
     raw: pd.DataFrame, layer: Layer, settings: Mapping[str, Any], problems: list[Problem]
 ) -> pd.DataFrame:
     own = _own_columns(raw, layer, settings)

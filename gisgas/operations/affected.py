@@ -11,8 +11,8 @@ from ..hydraulics.readings import read_segments
 from ..model.arrays import Bools, Floats
 from ..model.results import Addition
 from ..network.graphs import marked
-from ..workflow.calculate import Prepared
 from ..workflow.layers import ResultLayers
+from ..workflow.prepared import Prepared
 from .baseline import Baseline
 from .frames import quarter_flows, stacked, study_layer
 from .limits import NOTICEABLE

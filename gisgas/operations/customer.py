@@ -19,7 +19,8 @@ from ..model.text import Text, msg
 from ..model.values import parse_value
 from ..network.graphs import sum_by
 from ..network.network import Network
-from ..workflow.calculate import Calculation, Prepared, prepare
+from ..workflow.calculate import Calculation, prepare
+from ..workflow.prepared import Prepared
 from .places import Nearest, moved_inwards
 from .tapping import segments_with_gas
 

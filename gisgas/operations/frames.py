@@ -12,7 +12,7 @@ from ..model.project import Inputs
 from ..model.registry import LAYERS
 from ..model.terms import TIER_NAMES
 from ..network.graphs import marked, sum_by
-from ..workflow.calculate import Prepared
+from ..workflow.prepared import Prepared
 
 TIERS = np.array(TIER_NAMES, dtype=object)
 _DTYPES = {"integer": "Int64", "real": float, "boolean": bool}

@@ -16,7 +16,8 @@ from ..model.text import msg
 from ..network.graphs import components, marked, pick
 from ..network.network import Network
 from ..norms.flow import ATMOSPHERE_KPA
-from ..workflow.calculate import Calculation, Prepared
+from ..workflow.calculate import Calculation
+from ..workflow.prepared import Prepared
 from .baseline import Baseline, Subject
 from .frames import TIERS, known, quarter_flows, records, stacked, study_layer
 from .limit_names import describe_limits

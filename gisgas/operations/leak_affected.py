@@ -10,7 +10,8 @@ from ..model.arrays import Floats, Json, Objects
 from ..model.topics.leaks import LEAK_STATES, NO_PRESSURE_KPA
 from ..network.graphs import marked, max_by, min_by, pick
 from ..stations.fitted import fitted_regulators
-from ..workflow.calculate import Calculation, Prepared
+from ..workflow.calculate import Calculation
+from ..workflow.prepared import Prepared
 from .frames import records, stacked, study_layer
 from .leak_case import Leaking
 

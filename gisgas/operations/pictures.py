@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..hydraulics.case import Case
 from ..model.progress import Progress, within
-from ..workflow.calculate import Prepared
+from ..workflow.prepared import Prepared
 
 
 def pictured_cases(prepared: Prepared) -> dict[str, Case]:

@@ -18,7 +18,9 @@ from ..model.registry import LAYERS
 from ..model.results import Addition, Results
 from ..model.text import msg
 from ..network.network import Network
-from ..workflow.calculate import Calculation, Prepared, finish, prepare, size_pipes
+from ..workflow.calculate import Calculation, finish, prepare
+from ..workflow.prepared import Prepared
+from ..workflow.sizing import size_pipes
 
 _SIZING_KEYS = ("sizing.", "method.material")
 _SIZING_TABLES = (".pipes", ".prices")

@@ -25,7 +25,8 @@ from ..model.schema import METERS_TABLE
 from ..model.terms import LOW, MEDIUM, TIER_NAMES, TIER_TOP_KPA
 from ..model.text import msg
 from ..network.graphs import marked, max_by
-from ..workflow.calculate import Prepared, prepare
+from ..workflow.calculate import prepare
+from ..workflow.prepared import Prepared
 
 _TIERS = np.array(TIER_NAMES, dtype=object)
 

@@ -18,7 +18,8 @@ from ..model.text import msg
 from ..network.graphs import marked, max_by, sum_by
 from ..network.network import Network
 from ..network.polylines import MAP
-from ..workflow.calculate import Prepared, prepare
+from ..workflow.calculate import prepare
+from ..workflow.prepared import Prepared
 
 _SPARE = 1.1
 """Where the number of stations is given, a zone may take this much more than an equal share."""

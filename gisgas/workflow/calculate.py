@@ -35,8 +35,6 @@ from .scenario_errors import failing_errors
 from .sizing import size_pipes
 from .summary import summarise
 
-__all__ = ["Calculation", "Prepared", "calculate", "finish", "prepare", "run_calculation", "size_pipes"]
-
 
 @dataclass(frozen=True, eq=False)
 class Calculation:

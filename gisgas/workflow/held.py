@@ -16,8 +16,8 @@ from ..model.project import Project
 from ..model.results import Addition, Results
 from ..model.terms import MATERIALS
 from ..model.values import parse_size
-from .calculate import Calculation, Prepared, finish, prepare
-from .prepared import prepare_like
+from .calculate import Calculation, finish, prepare
+from .prepared import Prepared, prepare_like
 
 _ROUNDING = 1e-7
 

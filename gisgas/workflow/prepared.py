@@ -15,9 +15,9 @@ from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.fitted_to import check_mark
 from ..model.project import Inputs, Project
+from ..model.revalidation import revalidate
 from ..model.schema import SCENARIOS_TABLE
 from ..model.text import msg
-from ..model.validation import revalidate
 from ..network.build import Joined
 from ..network.crossings import find_crossings
 from ..network.network import Network
