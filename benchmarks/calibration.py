@@ -118,7 +118,7 @@ class Trials:
         both = pd.concat([places[["tier", "geometry"]], ungauged[["tier", "geometry"]]])
         at_gauges, true_kpa = np.split(pressures(truth, both), [len(places)])
         found = calibrate(with_gauges(self.town, places, at_gauges, random))
-        fitted_kpa = pressures(found.project.in_scenario("calibrated"), ungauged)
+        fitted_kpa = pressures(found.project.in_scenario(found.summary["scenario"] or ""), ungauged)
         before, after = (
             1000 * float(np.sqrt(np.mean((np.nan_to_num(kpa) - np.nan_to_num(true_kpa)) ** 2)))
             for kpa in (ungauged["pressure_kpa"].to_numpy(), fitted_kpa)

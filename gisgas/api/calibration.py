@@ -22,7 +22,7 @@ from ..model.project import Project
 from ..model.scenarios import with_rows
 from ..model.text import msg
 from ..model.topics.calibration import CALIBRATED
-from ..output.calibration import describe_calibration, explanations
+from ..output.calibration import cautions, describe_calibration, explanations
 from .basis import find_basis, with_run_settings
 from .operations import Study, make_study
 
@@ -31,8 +31,8 @@ from .operations import Study, make_study
 class Calibration(Study):
     """The layers `gauge_fit`, `suspects`, `fitted_factors` and `suggested_gauges`.
 
-    `project` has the new scenario `calibrated`, which `write` also puts into the file. `ok` is also
-    False where nothing explains the gauges.
+    `project` has the new scenario `calibrated`, which `write` also puts into the file. Where nothing
+    explains the gauges, `ok` is False and the scenarios stay as they were.
     """
 
     project: Project = field(kw_only=True)
@@ -73,6 +73,9 @@ def calibrate(project: Project, *, suggest: int = 0, progress: Progress = silent
     edit = None if changes is None else partial(put_scenario, name=CALIBRATED, rows=changes)
     ok = basis.run.results.ok and found.summary["explained"]
     study = make_study(basis, found, describe_calibration(found.summary), ok, name="calibration", edit=edit)
+    urgent = cautions(found.summary)
+    others = [block for block in study.answer[1:] if block not in urgent]
+    study = replace(study, answer=[study.answer[0], *urgent, *others])
     calibrated = source.project if changes is None else with_rows(source.project, CALIBRATED, changes)
     return Calibration(**vars(study), project=calibrated)
 

@@ -10,11 +10,23 @@ from ..network.network import Network
 from ..norms.flow import tier_of
 
 SHUT, OPEN, BORE, SET_POINT, GAUGE = "valve_shut", "valve_open", "bore", "set_point", "gauge"
-LAYER = {SHUT: "valves", OPEN: "valves", BORE: "pipes", SET_POINT: "stations", GAUGE: "gauges"}
-SPREAD = {SHUT: 0.0, OPEN: 0.0, BORE: 0.7, SET_POINT: 0.1, GAUGE: 0.2}
-"""The prior standard deviation of each kind's amount. A valve has none."""
-ODDS = {SHUT: 0.2, OPEN: 0.03, BORE: 0.03, SET_POINT: 0.05, GAUGE: 0.05}
+OUT = "station_out"
+SWITCHES = (SHUT, OPEN, OUT)
+"""The kinds that have no amount to fit."""
+LAYER = {
+    SHUT: "valves",
+    OPEN: "valves",
+    OUT: "stations",
+    BORE: "pipes",
+    SET_POINT: "stations",
+    GAUGE: "gauges",
+}
+SPREAD = {SHUT: 0.0, OPEN: 0.0, OUT: 0.0, BORE: 0.7, SET_POINT: 0.1, GAUGE: 0.2}
+"""The prior standard deviation of each kind's amount."""
+ODDS = {SHUT: 0.2, OPEN: 0.03, OUT: 0.05, BORE: 0.03, SET_POINT: 0.05, GAUGE: 0.05}
 """The prior odds of one fault of each kind against none. Its candidates share them equally."""
+_MATERIAL = {BORE: 0.05, SET_POINT: 0.01}
+"""A bore or a set point that is nearer than this share to the stated one is no fault."""
 _BORES_MM = (3.0, 2000.0)
 _WIDEST_SET_POINT = np.log(3.0)
 
@@ -38,11 +50,15 @@ def with_cause(case: Case, sizes: Sizes, cause: Cause) -> tuple[Case, Sizes]:
     if cause.kind == BORE:
         changed_mm = np.clip(sizes.inner_mm * np.exp(np.clip(cause.amount, -7, 7)), *_BORES_MM)
         return case, replace(sizes, inner_mm=np.where(network.pipe == cause.row, changed_mm, sizes.inner_mm))
-    if cause.kind == SET_POINT:
+    if cause.kind in (SET_POINT, OUT):
         set_kpa = case.set_kpa.copy()
-        set_kpa[cause.row] *= set_point_factor(cause)
+        set_kpa[cause.row] *= np.nan if cause.kind == OUT else set_point_factor(cause)
         return replace(case, set_kpa=set_kpa), sizes
     return case, sizes
+
+
+def is_material(cause: Cause) -> bool:
+    return abs(cause.amount) >= _MATERIAL.get(cause.kind, 0.0)
 
 
 def set_point_factor(cause: Cause) -> float:

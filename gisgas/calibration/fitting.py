@@ -15,17 +15,17 @@ from scipy.special import chdtrc, logsumexp
 from ..hydraulics.case import Sizes
 from ..model.arrays import Bools, Floats
 from ..workflow.prepared import Prepared
-from .causes import BORE, GAUGE, SET_POINT, SPREAD, Cause, with_cause
+from .causes import BORE, GAUGE, SET_POINT, SHUT, SPREAD, Cause, with_cause
 from .factors import Factors
 from .gauges import Readings, joined
 from .influence import Adjoint, Influence
-from .probes import Reading, Solved
+from .probes import Probes, Reading, Solved
+from .sides import on_fitting_sides
+from .units import NO_PRESSURE
 
 _MOST_STEPS, _CORRECTIONS, _SHORTENINGS = 12, 3, (1.0, 0.3, 0.08)
 _ENOUGH, _ENOUGH_SHARE = 0.1, 0.002
 """A step that promises to lower the cost by less than this, or than this share of it, is not taken."""
-_NO_PRESSURE = 3.0
-"""A reading within this many errors of zero says only that the pressure is gone."""
 _BY_CHANCE = 0.001
 """A misfit that noise and the priors would leave less often than this is unexplained."""
 _PRIOR_SCALES = {0.25: 0.15, 0.5: 0.25, 0.75: 0.25, 1.0: 0.2, 1.5: 0.1, 2.5: 0.05}
@@ -49,6 +49,8 @@ class Trial:
     unknowns: Floats
     causes: tuple[Cause, ...]
     solved: list[Solved]
+    probes: list[Probes]
+    """Where each situation is read: a gauge on a valve that is tried as shut has taken a side."""
     shown: list[Reading]
     residual: Floats
     """By reading, measured less calculated, in its standard errors."""
@@ -132,6 +134,12 @@ class Fit:
         return precision @ self.surprise / np.diag(precision), 1 / np.diag(precision)
 
     @property
+    def left_out_misfit(self) -> Floats:
+        """Each of those residuals against its own standard error."""
+        residual, variance = self.left_out
+        return residual / np.sqrt(variance)
+
+    @property
     def left_out_score(self) -> float:
         """The logarithm of the chance of each reading given the others, summed, but for a constant."""
         residual, variance = self.left_out
@@ -155,15 +163,16 @@ class Model:
             for cause in causes:
                 case, sizes = with_cause(case, sizes, cause)
             solved.append(Solved.of(case, sizes))
-        shown = [each.read(of.readings.probes) for each, of in zip(solved, self.situations, strict=True)]
+        probes = [_sided(of.readings, each, causes) for each, of in zip(solved, self.situations, strict=True)]
+        shown = [each.read(at) for each, at in zip(solved, probes, strict=True)]
 
         readings, calculated = self.readings, np.concatenate([reading.value for reading in shown])
-        is_gone = (calculated < 0) & (readings.measured < _NO_PRESSURE * readings.error)
+        is_gone = (calculated < 0) & (readings.measured < NO_PRESSURE * readings.error)
         difference = readings.measured - np.where(is_gone, 0.0, calculated)
         for cause in causes:
             if cause.kind == GAUGE:
                 difference[cause.row] -= cause.amount * readings.full_scale[cause.row]
-        return Trial(unknowns, tuple(causes), solved, shown, difference / readings.error, ~is_gone)
+        return Trial(unknowns, tuple(causes), solved, probes, shown, difference / readings.error, ~is_gone)
 
     def influences(self, trial: Trial) -> list[Influence]:
         """For each situation, those of its own readings."""
@@ -229,6 +238,14 @@ class Model:
             for cause, amount in zip(like.causes, amounts, strict=True)
         ]
         return self.solve(causes, unknowns)
+
+
+def _sided(readings: Readings, solved: Solved, causes: Sequence[Cause]) -> Probes:
+    shut = solved.cascade.case.network.valve_joint[[cause.row for cause in causes if cause.kind == SHUT]]
+    joints = np.where(np.isin(readings.joint, shut), readings.joint, -1)
+    if (joints < 0).all():
+        return readings.probes
+    return on_fitting_sides(readings.probes, readings.measured, joints, solved)[0]
 
 
 def _by_amount(cause: Cause, solved: Solved, influence: Influence) -> Floats:

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import Problem
 from ..model.project import Inputs
 from ..model.terms import TIER_NAMES
@@ -17,16 +17,14 @@ from ..network.graphs import least_by, marked, min_by
 from ..network.network import Network
 from ..network.polylines import TOUCH_M
 from .probes import FLOW, INLET, OUTLET, PIPE, Probes, Solved
+from .sides import on_fitting_sides, valve_joints
+from .units import LIKE, wrong_units
 
-_LIKE = 2.0
-"""Two pressures within this factor may be the same one, measured and calculated."""
-_NOISE = 10.0
-"""A reading within this many of its stated errors of zero is no sign of another unit."""
+_CLEARLY = 3.0
+"""A reading tells its side of a closed valve if it is this many times nearer to one than to another."""
 _LEAST_ERROR_M3H = 0.1
 _FLOW_SLIP = 10.0
 """A flow this many times the whole demand is in another unit."""
-_SMALL_UNITS = {"Pa": 0.001, "mm H₂O": 0.00981, "mbar": 0.1}
-_LARGE_UNITS = {"bar": 100.0, "MPa": 1000.0}
 
 
 class Readings(NamedTuple):
@@ -38,6 +36,8 @@ class Readings(NamedTuple):
     error: Floats
     full_scale: Floats
     """The working pressure there; of a flow, the larger of the measured and the calculated one."""
+    joint: Ints
+    """That of the open valve that it stands on, or −1."""
 
 
 def gauge_problem(gauges: GeoDataFrame, fid: int, text: Text, field: str = "") -> Problem:
@@ -86,10 +86,18 @@ def _pressures(gauges: GeoDataFrame, solved: Solved, inputs: Inputs, problems: l
     gauges = gauges.iloc[gauge]
     measured, stated = gauges["pressure_kpa"].to_numpy(), gauges["error"].to_numpy()
     working_kpa = network.node_working_kpa[probes.nodes(network)]
-    beyond_noise = np.where(measured < _NOISE * stated, 0.0, measured)
-    for fid, *figures in zip(gauges.index, beyond_noise, solved.read(probes).value, working_kpa, strict=True):
-        if text := _wrong_unit(*figures):
-            problems.append(gauge_problem(gauges, fid, text, "pressure_kpa"))
+    error = np.where(np.isnan(stated), usual_error_kpa(working_kpa, inputs), stated)
+    probes, is_untold = _at_closed_valves(probes, measured, error, solved)
+    units = wrong_units(measured, stated, solved.read(probes).value, working_kpa)
+    sideless = msg(
+        "it stands on a closed valve, and its reading does not tell on which side. "
+        "Move it along the pipe to its side."
+    )
+    for fid, wrong_unit, untold in zip(gauges.index, units, is_untold, strict=True):
+        if wrong_unit:
+            problems.append(gauge_problem(gauges, fid, wrong_unit, "pressure_kpa"))
+        elif untold:
+            problems.append(gauge_problem(gauges, fid, sideless))
     for row in np.flatnonzero(stated > working_kpa / 4):
         text = msg(
             "an error of {error:g} kPa is too large for a pipe that works at {working:g} kPa. "
@@ -98,8 +106,19 @@ def _pressures(gauges: GeoDataFrame, solved: Solved, inputs: Inputs, problems: l
             working=working_kpa[row],
         )
         problems.append(gauge_problem(gauges, gauges.index[row], text, "error"))
-    error = np.where(np.isnan(stated), usual_error_kpa(working_kpa, inputs), stated)
-    return Readings(gauges.index.to_numpy(), probes, measured, error, working_kpa)
+    joint = valve_joints(probes, network, max(inputs.settings["topology.snap_m"], TOUCH_M))
+    joint[np.isin(joint, network.valve_joint[inputs["valves"]["closed"].to_numpy()])] = -1
+    return Readings(gauges.index.to_numpy(), probes, measured, error, working_kpa, joint)
+
+
+def _at_closed_valves(
+    probes: Probes, measured: Floats, error: Floats, solved: Solved
+) -> tuple[Probes, Bools]:
+    """The probes on the sides that their readings tell, and those whose side matters but cannot be told."""
+    joints = valve_joints(probes, solved.cascade.case.network, TOUCH_M)
+    probes, nearest_kpa, next_kpa = on_fitting_sides(probes, measured, joints, solved)
+    is_between = np.abs(next_kpa - measured) < _CLEARLY * np.abs(nearest_kpa - measured)
+    return probes, is_between & (np.abs(next_kpa - nearest_kpa) > error)
 
 
 def _place(gauges: GeoDataFrame, solved: Solved, inputs: Inputs) -> tuple[Ints, Probes]:
@@ -122,7 +141,7 @@ def _place(gauges: GeoDataFrame, solved: Solved, inputs: Inputs) -> tuple[Ints, 
     is_nearest = distance_m <= min_by(group, distance_m, len(gauges) * len(levels))[group] + TOUCH_M
     measured, calculated = gauges["pressure_kpa"].to_numpy()[gauge], solved.read(probes).value
     apart = np.abs(np.log(np.maximum(measured, 1e-3) / np.maximum(calculated, 1e-3)))
-    unlike = np.where(apart < np.log(_LIKE), np.round(apart, 6), np.inf)
+    unlike = np.where(apart < np.log(LIKE), np.round(apart, 6), np.inf)
     best = least_by(gauge, ~is_nearest, unlike, np.round(distance_m / TOUCH_M), working_kpa)
     return gauge[best], probes.only(best)
 
@@ -157,38 +176,6 @@ def _stations_at(xy: Floats, reach_m: float, network: Network, inputs: Inputs) -
     return point, connected[nearest]
 
 
-def _wrong_unit(measured: float, calculated: float, working_kpa: float) -> Text | None:
-    """Why a reading cannot be a gauge pressure in kPa, if it cannot."""
-
-    def unit_among(units: dict[str, float], likeness: float) -> str:
-        apart = {unit: abs(np.log(measured * kpa / usual_kpa)) for unit, kpa in units.items()}
-        return min(apart, key=apart.__getitem__) if min(apart.values()) < np.log(likeness) else ""
-
-    usual_kpa = calculated if calculated > working_kpa / 10 else working_kpa
-    figures = {"value": measured, "working": working_kpa}
-    if measured > _LIKE * working_kpa:
-        if unit := unit_among(_SMALL_UNITS, _LIKE):
-            return msg(
-                "{value:g} is too much for a pipe that works at {working:g} kPa, and looks like {unit}. "
-                "Give it in kPa, or fill in tier if it is on another pipe.",
-                **figures,
-                unit=unit,
-            )
-        return msg(
-            "{value:g} is too much for a pipe that works at {working:g} kPa. "
-            "Give it in kPa above the air's pressure, or fill in tier if it is on another pipe.",
-            **figures,
-        )
-    if measured > 0 and calculated > 0 and (unit := unit_among(_LARGE_UNITS, 1.3)):
-        return msg(
-            "{value:g} is too little for a pipe that works at {working:g} kPa, and looks like {unit}. "
-            "Give it in kPa, or write 0 if the gas is off there.",
-            **figures,
-            unit=unit,
-        )
-    return None
-
-
 def _flows(gauges: GeoDataFrame, solved: Solved, inputs: Inputs, problems: list[Problem]) -> Readings:
     case, reach_m = solved.cascade.case, station_reach_m(inputs)
     gauge, station = _stations_at(_metres(gauges, inputs), reach_m, case.network, inputs)
@@ -213,7 +200,7 @@ def _flows(gauges: GeoDataFrame, solved: Solved, inputs: Inputs, problems: list[
     error = np.where(np.isnan(stated), usual, stated)
     full_scale = np.maximum.reduce([measured, solved.state.station_m3h[station], error])
     probes = Probes(np.full(len(station), FLOW), station, np.zeros(len(station)))
-    return Readings(gauges.index.to_numpy(), probes, measured, error, full_scale)
+    return Readings(gauges.index.to_numpy(), probes, measured, error, full_scale, np.full(len(station), -1))
 
 
 def _metres(gauges: GeoDataFrame, inputs: Inputs) -> Floats:

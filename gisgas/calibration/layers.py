@@ -12,13 +12,25 @@ from ..model.arrays import Floats
 from ..model.registry import INPUT_LAYERS, LAYERS, SETTINGS
 from ..model.topics.calibration import READS
 from ..operations.frames import TIERS, study_layer
-from .causes import BORE, GAUGE, LAYER, OPEN, SET_POINT, SHUT, Cause, set_point_factor, with_cause
+from .causes import (
+    BORE,
+    GAUGE,
+    LAYER,
+    OPEN,
+    OUT,
+    SET_POINT,
+    SHUT,
+    SWITCHES,
+    Cause,
+    set_point_factor,
+    with_cause,
+)
 from .fitting import Fit, Model
 from .suggesting import Suggestions
 from .suspects import Diagnosis
 
 _DECIMALS = 5
-_FIELD = {SHUT: "closed", OPEN: "closed", BORE: "inner_mm", SET_POINT: "outlet_kpa"}
+_FIELD = {SHUT: "closed", OPEN: "closed", OUT: "closed", BORE: "inner_mm", SET_POINT: "outlet_kpa"}
 _UNMOVED = 1e-4
 """A factor whose logarithm is less than this gets no row."""
 
@@ -33,7 +45,7 @@ def scenario_changes(model: Model, fit: Fit) -> pd.DataFrame:
     rows: list[tuple[str, int | None, str, Any]] = []
     for cause in fit.trial.causes:
         if cause.kind != GAUGE:
-            value = cause.kind == SHUT if cause.kind in (SHUT, OPEN) else _figures(model, cause)[1]
+            value = cause.kind != OPEN if cause.kind in SWITCHES else _figures(model, cause)[1]
             fid = int(inputs[LAYER[cause.kind]].index[cause.row])
             rows.append((LAYER[cause.kind], fid, _FIELD[cause.kind], value))
     of_loads = INPUT_LAYERS["quarters"].field("load_factor")
@@ -73,25 +85,31 @@ def gauge_fit(model: Model, fit: Fit, gauges: GeoDataFrame, before: Floats, afte
             "calculated": np.maximum(after, 0),
             "left_out": np.maximum(readings.measured - fit.left_out[0] * readings.error, 0),
             "misfit": (readings.measured - np.maximum(after, 0)) / readings.error,
+            "left_out_misfit": fit.left_out_misfit,
         }
     ).sort_values("gauge_fid", kind="stable")
     shapes = np.asarray(gauges.geometry[table["gauge_fid"]].values)
     return study_layer("gauge_fit", dict(table), shapes, situations[0].prepared.inputs)
 
 
-def suspect_layer(model: Model, diagnosis: Diagnosis, gauges: GeoDataFrame) -> GeoDataFrame:
-    """`why` is left empty, for it depends on the language."""
+def suspect_layer(
+    model: Model, diagnosis: Diagnosis, gauges: GeoDataFrame, is_explained: bool
+) -> GeoDataFrame:
+    """`why` is left empty, for it depends on the language.
+
+    Where the readings stay unexplained, the truth is none of the causes tried: so none has a probability.
+    """
     inputs, shapes = model.situations[0].prepared.inputs, []
     rows: list[tuple[Any, ...]] = []
     for fault, suspects in enumerate(diagnosis.faults, 1):
-        for cause, chance, _ in suspects:
+        for cause, chance, _, is_alike in suspects:
             layer = LAYER[cause.kind]
             features = gauges if cause.kind == GAUGE else inputs[layer]
             fid = model.readings.fid[cause.row] if cause.kind == GAUGE else features.index[cause.row]
             named = (len(rows) + 1, fault, cause.kind, layer, fid, features["name"][fid])
-            rows.append(
-                (*named, 100 * chance, *_figures(model, cause), cause in diagnosis.fit.trial.causes, "")
-            )
+            percent = 100 * chance if is_explained else np.nan
+            is_accepted = is_explained and cause in diagnosis.fit.trial.causes
+            rows.append((*named, percent, is_alike, *_figures(model, cause), is_accepted, ""))
             shape = features.geometry[fid]
             shapes.append(shape.interpolate(0.5, normalized=True) if cause.kind == BORE else shape)
     table = pd.DataFrame(rows, columns=[field.name for field in LAYERS["suspects"].fields])
@@ -99,7 +117,7 @@ def suspect_layer(model: Model, diagnosis: Diagnosis, gauges: GeoDataFrame) -> G
 
 
 def _figures(model: Model, cause: Cause) -> tuple[float, float]:
-    """What the project states of a cause's feature, and what the fit makes of it. A valve has neither."""
+    """What the project states of a cause's feature, and what the fit makes of it. A switch has neither."""
     case, sizes = model.situations[0].prepared.case, model.situations[0].sizes
     if cause.kind == BORE:
         fitted_sizes = with_cause(case, sizes, cause)[1]

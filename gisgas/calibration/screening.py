@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..model.arrays import Bools, Floats, Ints
 from ..network.graphs import least_by, marked, max_by, min_by, pick
-from .causes import BORE, GAUGE, LAYER, ODDS, OPEN, SET_POINT, SHUT, SPREAD
+from .causes import BORE, GAUGE, LAYER, ODDS, OPEN, OUT, SET_POINT, SHUT, SPREAD, SWITCHES
 from .factors import Cell
 from .fitting import Fit, Model, Situation
 from .influence import Influence
@@ -21,10 +21,12 @@ from .probes import Solved
 
 _LOSS_SPREAD = 10.0
 """By how many times its own loss a faulty pipe may lose more."""
+_SAG = 0.2
+"""The share of its set point that a station's outlet may lose when the station is out."""
 _DECISIVE = {
     "valves": ("closed",),
     "pipes": ("size", "inner_mm"),
-    "stations": ("outlet_kpa",),
+    "stations": ("outlet_kpa", "closed"),
 }
 """A feature is no candidate where a gauge's scenario sets one of these fields."""
 
@@ -47,7 +49,7 @@ def screen(
     readings, parts = model.readings, list(zip(model.situations, fit.trial.solved, influences, strict=True))
     whitening = fit.whitening * (fit.trial.is_informative / readings.error)
     surprise = fit.whitening @ fit.surprise
-    directions = {SHUT: _shutting, OPEN: _opening, BORE: _narrowing, SET_POINT: _raising}
+    directions = {SHUT: _shutting, OPEN: _opening, OUT: _stopping, BORE: _narrowing, SET_POINT: _raising}
     found = {}
     for kind in ODDS:
         if kind == GAUGE:
@@ -66,9 +68,9 @@ def screen(
 
 def _gains(kind: str, seen: Floats, surprise: Floats) -> tuple[Floats, Floats]:
     """For each column of `seen`, the logarithm of its Bayes factor, and its best amount."""
-    spread = {SHUT: 1.0, OPEN: 1.0, BORE: _LOSS_SPREAD}.get(kind, SPREAD[kind])
+    spread = _LOSS_SPREAD if kind == BORE else SPREAD[kind] or 1.0
     along, precision = surprise @ seen, np.einsum("ij,ij->j", seen, seen) + spread**-2
-    amount = np.maximum(along / precision, 0.0 if kind in (SHUT, OPEN) else -np.inf)
+    amount = np.maximum(along / precision, 0.0 if kind in SWITCHES else -np.inf)
     return amount * along / 2 - np.log(precision * spread**2) / 2, amount
 
 
@@ -80,8 +82,8 @@ def _may_be(kind: str, situation: Situation, held: Collection[Cell]) -> Bools:
     is_free = ~features.index.isin(decided)
     if kind == BORE:
         return is_free & marked(len(features), network.pipe[~situation.sizes.chosen])
-    if kind == SET_POINT:
-        return is_free & (network.station_outlet >= 0)
+    if kind in (SET_POINT, OUT):
+        return is_free & (network.station_outlet >= 0) & ~np.isnan(case.set_kpa)
     is_free &= network.valve_joint >= 0
     if kind == SHUT:
         return is_free & ~features["closed"].to_numpy()
@@ -102,6 +104,11 @@ def _narrowing(situation: Situation, solved: Solved, influence: Influence) -> Fl
 def _raising(situation: Situation, solved: Solved, influence: Influence) -> Floats:
     """By station, how the readings move with the logarithm of its set point."""
     return influence.of_set_point * np.nan_to_num(solved.cascade.case.set_kpa)
+
+
+def _stopping(situation: Situation, solved: Solved, influence: Influence) -> Floats:
+    """By station, how the readings begin to move as it gives out less."""
+    return -_SAG * _raising(situation, solved, influence)
 
 
 def _shutting(situation: Situation, solved: Solved, influence: Influence) -> Floats:

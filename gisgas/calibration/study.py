@@ -20,6 +20,7 @@ from ..model.topics.calibration import CALIBRATED
 from ..model.validation import validate_layer
 from ..operations.frames import known, records
 from .causes import changes_tier
+from .cautions import lone_readings, lone_zero, other_states
 from .factors import Cell, Factors
 from .fitting import Fit, Model, Situation
 from .layers import factor_layer, gauge_fit, scenario_changes, suggestion_layer, suspect_layer
@@ -38,7 +39,7 @@ _FITTING = msg("Fitting the model")
 class Calibrated(NamedTuple):
     addition: Addition
     changes: pd.DataFrame | None
-    """The rows of the scenario; None where there are no gauges."""
+    """The rows of the scenario; None where there are no gauges, or the calibration is not to be relied on."""
 
 
 def study_calibration(source: Source, suggest: int, progress: Progress) -> Calibrated:
@@ -65,18 +66,27 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     fit = diagnosis.fit
     changes = scenario_changes(model, fit)
     before = np.concatenate([shown.value for shown in diagnosis.start.trial.shown])
-    after = _reproduced(source, situations, changes) if len(gauges) else before
+    after = _reproduced(source, situations, fit, changes) if len(gauges) else before
+    is_explained = fit.is_explained and len(causes) == len(found) and _is_as_fitted(model, fit, after)
+    is_explained = is_explained and not lone_zero(model, diagnosis.start, fit).any()
+    is_stored = is_explained and not gauges.empty
+    is_lone = lone_readings(model, diagnosis.start, fit) & fit.is_explained
+    lone_fids = np.unique(model.readings.fid[is_lone]).tolist()
 
     model.pulse = _pulse(within(progress, 0.8, 1.0), msg("Choosing places for gauges"))
     layers = {
         "gauge_fit": gauge_fit(model, fit, gauges, before, after),
-        "suspects": suspect_layer(model, diagnosis, gauges),
+        "suspects": suspect_layer(model, diagnosis, gauges, is_explained),
         "fitted_factors": factor_layer(model, fit).iloc[: None if len(gauges) else 0],
         "suggested_gauges": suggestion_layer(model, suggest_gauges(model, fit, suggest)),
     }
     summary = {
         **_summarise(model, fit, layers),
-        "explained": fit.is_explained and len(causes) == len(found) and _is_as_fitted(model, fit, after),
+        "scenario": CALIBRATED if is_stored else None,
+        "keeps_earlier": not is_stored and CALIBRATED in map(plain, scenario_names(source.project)),
+        "explained": is_explained,
+        "other_state": other_states(model, diagnosis.start, fit),
+        "unchecked": [{"gauge_fid": fid, "name": gauges["name"][fid]} for fid in lone_fids],
         "changes_tier": len(causes) < len(found),
         "unfitted": [
             {"layer": layer or None, "feature": fid if layer else None, "field": field}
@@ -85,7 +95,7 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
         "clashing": _clashing(source, changes),
         "has_chosen_sizes": bool(source.run.sizes.chosen.any()),
     }
-    return Calibrated(Addition(layers=layers, summary=summary), changes if len(gauges) else None)
+    return Calibrated(Addition(layers=layers, summary=summary), changes if is_stored else None)
 
 
 def _pulse(progress: Progress, step: Text) -> Callable[[], None]:
@@ -101,12 +111,12 @@ def _held(source: Source, situations: list[Situation]) -> set[Cell]:
     return given.union(*(cells_set_by(source.project, situation.scenario) for situation in situations))
 
 
-def _reproduced(source: Source, situations: list[Situation], changes: pd.DataFrame) -> Floats:
+def _reproduced(source: Source, situations: list[Situation], fit: Fit, changes: pd.DataFrame) -> Floats:
     """What the gauges show when the scenario is laid over the project, as any other command would lay it."""
     project, values = with_rows(source.project, CALIBRATED, changes), []
-    for situation in situations:
+    for situation, probes in zip(situations, fit.trial.probes, strict=True):
         prepared, sizes = source.prepare(project.in_scenario(combined(situation.scenario, CALIBRATED)))
-        values.append(Solved.of(prepared.case, sizes).read(situation.readings.probes).value)
+        values.append(Solved.of(prepared.case, sizes).read(probes).value)
     return np.concatenate(values)
 
 
@@ -134,10 +144,10 @@ def _summarise(model: Model, fit: Fit, layers: dict[str, GeoDataFrame]) -> Json:
     worst = readings.loc[readings["misfit"].abs().nlargest(_LISTED).index].sort_index()
     return {
         "readings": len(readings),
-        "scenario": CALIBRATED if len(readings) else None,
         "misfit": {
-            key: _mean_misfit(readings, column)
-            for key, column in (("before", "before"), ("after", "calculated"), ("left_out", "left_out"))
+            "before": _mean_misfit((readings["measured"] - readings["before"]) / readings["error"]),
+            "after": _mean_misfit(readings["misfit"]),
+            "left_out": _mean_misfit(readings["left_out_misfit"]),
         },
         "gauges": records(worst),
         "suspects": records(layers["suspects"].drop(columns="why")),
@@ -155,9 +165,9 @@ def _summarise(model: Model, fit: Fit, layers: dict[str, GeoDataFrame]) -> Json:
     }
 
 
-def _mean_misfit(readings: GeoDataFrame, column: str) -> float | None:
-    """The root mean square of measured less that column, in standard errors."""
-    return known(np.sqrt((((readings["measured"] - readings[column]) / readings["error"]) ** 2).mean()))
+def _mean_misfit(misfits: pd.Series) -> float | None:
+    """The root mean square."""
+    return known(np.sqrt((misfits**2).mean()))
 
 
 def _demand(model: Model, fit: Fit) -> Json:
@@ -166,6 +176,7 @@ def _demand(model: Model, fit: Fit) -> Json:
     derivatives = model.factors.demand_jacobian(case, prepared.inputs)
     variance = (derivatives**2).sum() - (fit.explained(derivatives) ** 2).sum()
     return {
+        "scenario": model.situations[0].scenario,
         "before_m3h": prepared.case.loads.total_m3h,
         "after_m3h": case.loads.total_m3h,
         "error_m3h": float(np.sqrt(max(variance, 0))),

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from .causes import BORE, GAUGE, OPEN, SET_POINT, SHUT, Cause
+from .causes import BORE, GAUGE, Cause, is_material
 from .factors import Cell
-from .fitting import Fit, Model, Trial
-from .screening import Candidates, screen, valve_flows
+from .fitting import Fit, Model
+from .guesses import Guess, find_guesses, first_bore, first_fit
 
 _MOST_FAULTS = 3
 _NAMED, _ACCEPTED = 0.3, 0.9
@@ -17,24 +17,16 @@ _NAMED, _ACCEPTED = 0.3, 0.9
 _FAR_WORSE = 40.0
 """A fit whose cost stays this far above the best one's has no chance, and is given up."""
 _WORTH_NAMING = 0.02
-_FITTED = {SHUT: 5, OPEN: 2, BORE: 3, SET_POINT: 2, GAUGE: 2}
-"""How many of each kind are fitted in full, at most. From `_LARGE_SEGMENTS` on, two fewer are."""
-_LARGE_SEGMENTS = 20_000
-_SOLVED_SEGMENTS, _LEAST_SOLVED = 8_000, 6
-"""Valves are tried by one full solve each, until so many segments have been solved."""
-_HOPELESS = -5.0
-"""A cause whose screened odds have a lesser logarithm is not fitted."""
-_BEHIND, _BEHIND_SHARE = 8.0, 0.8
-"""Nor is one whose gain is both this much less than the best, and below this share of it."""
-_MORE_LOSS = (1.0, 4.0, 30.0)
-"""A pipe on a ring sheds its flow as it narrows, so it is tried with these multiples of the linear guess."""
-_BORE_POWER = 4.75
+_AS_WELL = 4.0
+"""A cause whose fit costs less than this more than the likeliest one's fits about as well."""
 
 
 class Suspect(NamedTuple):
     cause: Cause
     chance: float
     log_prior: float
+    is_alike: bool = False
+    """Whether it is one of several that the gauges cannot tell apart."""
 
 
 class Diagnosis(NamedTuple):
@@ -55,14 +47,10 @@ class Diagnosis(NamedTuple):
         return Diagnosis(self.start, fit, faults)
 
 
-class _Guess(NamedTuple):
-    """A cause before its fit."""
-
-    cause: Cause
-    gain: float
-    log_prior: float
-    untried: float = 0.0
-    """The logarithm of the weight of itself and the screened causes behind it, against its own."""
+class _Weighed(NamedTuple):
+    guess: Guess
+    log_odds: float
+    cost: float
 
 
 def diagnose(model: Model, held: Collection[Cell]) -> Diagnosis:
@@ -72,14 +60,34 @@ def diagnose(model: Model, held: Collection[Cell]) -> Diagnosis:
     faults: list[list[Suspect]] = []
     for _ in range(_MOST_FAULTS if len(model.readings.fid) else 0):
         start = model.linearise(model.solve(fit.trial.causes)) if faults else first
-        suspects, best = _weigh(model, start, fit, _guesses(model, start, fit, held))
+        suspects, best = _weigh(model, start, fit, find_guesses(model, start, fit, held))
         if best is None:
             faults += [suspects] if suspects else []
             break
         fit, faults = _without_needless(model, best, [*faults, suspects])
         if fit.trial.cost < len(model.readings.fid):  # no more than is expected with no further fault
             break
-    return Diagnosis(first, fit, faults).with_fit(fit)
+    faults = Diagnosis(first, fit, faults).with_fit(fit).faults
+    fit = _without_slight(model, fit)
+    return Diagnosis(first, fit, [named for each in faults if (named := _material(each))]).with_fit(fit)
+
+
+def _material(suspects: list[Suspect]) -> list[Suspect]:
+    """Those that differ materially from what is stated, if a fault is still likely enough with them alone."""
+    kept = [each for each in suspects if is_material(each.cause)]
+    if not is_material(suspects[0].cause) and sum(each.chance for each in kept) < _NAMED:
+        return []
+    has_alike = sum(each.is_alike for each in kept) > 1
+    return [each._replace(is_alike=each.is_alike and has_alike) for each in kept]
+
+
+def _without_slight(model: Model, fit: Fit) -> Fit:
+    """The fit without the causes that are not material, unless precise gauges need them."""
+    causes = [cause for cause in fit.trial.causes if is_material(cause)]
+    if len(causes) == len(fit.trial.causes):
+        return fit
+    simpler = model.fit(model.linearise(model.solve(causes, fit.trial.unknowns)))
+    return simpler if simpler.is_explained or not fit.is_explained else fit
 
 
 def _without_needless(model: Model, fit: Fit, faults: list[list[Suspect]]) -> tuple[Fit, list[list[Suspect]]]:
@@ -92,123 +100,51 @@ def _without_needless(model: Model, fit: Fit, faults: list[list[Suspect]]) -> tu
     return fit, faults
 
 
-def _guesses(model: Model, start: Fit, fit: Fit, held: Collection[Cell]) -> list[_Guess]:
-    """The causes that are worth a fit.
-
-    A fault distorts the fit that lacks it, and wrong loads distort the unfitted `start`. Both are screened.
-    """
-    guesses: dict[tuple[str, int], _Guess] = {}
-    for around in (start, fit):
-        screened = screen(model, around, model.influences(around.trial), held)
-        if all(each.gain[0] + each.log_prior < _HOPELESS for each in screened.values()) and fit.is_explained:
-            continue
-        valves = [
-            guess
-            for kind in (SHUT, OPEN)
-            if kind in screened
-            for guess in _valves(model, around, kind, screened)
-        ]
-        others = [
-            guess
-            for kind in screened.keys() - {SHUT, OPEN}
-            for guess in _amounts(model, kind, screened[kind])
-        ]
-        # A valve has no amount to fit, so its gain is not held against theirs.
-        for guess in [*_leading(valves, valves), *_leading(others, [*others, *valves])]:
-            guesses.setdefault((guess.cause.kind, guess.cause.row), guess)
-    return sorted(guesses.values(), key=lambda guess: (list(_FITTED).index(guess.cause.kind), -guess.gain))
-
-
-def _leading(guesses: list[_Guess], rivals: list[_Guess]) -> list[_Guess]:
-    """Those that are neither hopeless nor far behind the best of the rivals."""
-    best = max((rival.gain for rival in rivals), default=0.0)
-    least = min(best - _BEHIND, best * _BEHIND_SHARE)
-    return [guess for guess in guesses if guess.gain > least and guess.gain + guess.log_prior > _HOPELESS]
-
-
-def _valves(model: Model, around: Fit, kind: str, screened: dict[str, Candidates]) -> list[_Guess]:
-    """The best valves, by what a full solve with each leaves unexplained.
-
-    Beside those that screen best, the busiest are solved: they may stop a station, which is far from linear.
-    """
-    candidates = screened[kind]
-    count = max(_SOLVED_SEGMENTS // _segments(model), _LEAST_SOLVED)
-    flow_m3h = np.abs(valve_flows(around.trial.solved[0])[1])[candidates.row]
-    rows = np.union1d(
-        candidates.row[:count], candidates.row[np.argsort(-flow_m3h, kind="stable")[: count // 2]]
-    )
-    causes = [Cause(kind, int(row)) for row in rows]
-    guesses = [_Guess(cause, _gain(model, around, cause), candidates.log_prior) for cause in causes]
-    return sorted(guesses, key=lambda guess: -guess.gain)[: _fitted_count(model, kind)]
-
-
-def _amounts(model: Model, kind: str, candidates: Candidates) -> list[_Guess]:
-    """The best of the screened causes that have an amount, each with a first guess of that."""
-    count, guesses = min(_fitted_count(model, kind), len(candidates.row)), []
-    for place in range(count):
-        cause = Cause(kind, int(candidates.row[place]), float(candidates.amount[place]))
-        gain = float(candidates.gain[place])
-        untried = float(logsumexp(candidates.gain[place:])) - gain if place == count - 1 else 0.0
-        guesses.append(_Guess(cause, gain, candidates.log_prior, untried))
-    return guesses
-
-
-def _with(model: Model, around: Fit, cause: Cause) -> Trial:
-    return model.solve([*around.trial.causes, cause], around.trial.unknowns)
-
-
-def _gain(model: Model, around: Fit, cause: Cause) -> float:
-    """Half of the misfit that a full solve with the cause takes away, with the factors free to follow."""
-    change = _with(model, around, cause).residual - around.trial.residual
-    return (around.misfit() - around.misfit(around.surprise + change)) / 2
-
-
-def _first_bore(model: Model, around: Fit, cause: Cause) -> Cause:
-    """From the loss that the screen would add to a pipe, the bore to begin its fit with."""
-    losses = [1 + cause.amount * times for times in _MORE_LOSS] if cause.amount > 0 else [1 + cause.amount]
-    causes = [cause._replace(amount=-np.log(max(loss, 0.05)) / _BORE_POWER) for loss in losses]
-    return max(causes, key=lambda each: _gain(model, around, each))
-
-
-def _first_fit(model: Model, start: Fit, cause: Cause) -> Fit:
-    """Where the fit of a cause begins: one step on, by the Jacobian without it, if that step helps."""
-    unfitted = _with(model, start, cause)
-    surprise = start.surprise + unfitted.residual - start.trial.residual
-    stepped = model.at(unfitted, np.append(start.unknowns_for(surprise), unfitted.all_unknowns[-1]))
-    return model.linearise(min(unfitted, stepped, key=lambda trial: trial.cost))
-
-
-def _fitted_count(model: Model, kind: str) -> int:
-    return _FITTED[kind] if _segments(model) < _LARGE_SEGMENTS else max(_FITTED[kind] - 2, 1)
-
-
-def _segments(model: Model) -> int:
-    return sum(len(situation.sizes.inner_mm) for situation in model.situations)
-
-
-def _weigh(model: Model, start: Fit, fit: Fit, guesses: list[_Guess]) -> tuple[list[Suspect], Fit | None]:
+def _weigh(model: Model, start: Fit, fit: Fit, guesses: list[Guess]) -> tuple[list[Suspect], Fit | None]:
     """The suspects for one more fault, and the fit with the first where the fault is beyond doubt.
 
     There are none where a fault is unlikely. Where loads alone would do, a cause must also predict the
     readings better than they do, each left out in turn.
     """
-    best, best_odds, weighed = fit, -np.inf, []
+    best, best_odds = fit, -np.inf
+    weighed: list[_Weighed] = []
     for guess in guesses:
-        cause = _first_bore(model, fit, guess.cause) if guess.cause.kind == BORE else guess.cause
-        tried = model.fit(_first_fit(model, start, cause), give_up=best.trial.cost + _FAR_WORSE)
-        if fit.is_explained and tried.left_out_score <= fit.left_out_score:
-            continue
+        cause = first_bore(model, fit, guess.cause) if guess.cause.kind == BORE else guess.cause
+        tried = model.fit(first_fit(model, start, cause), give_up=best.trial.cost + _FAR_WORSE)
         log_odds = tried.log_evidence - fit.log_evidence + guess.log_prior
-        weighed.append((log_odds, guess._replace(cause=tried.trial.causes[-1])))
+        if fit.is_explained and tried.left_out_score <= fit.left_out_score:
+            log_odds = -np.inf
+        # A broken gauge may show anything, and often zero: so its offset is not held against its fit.
+        cost = tried.trial.cost - (tried.trial.all_unknowns[-1] ** 2 if cause.kind == GAUGE else 0)
+        weighed.append(_Weighed(guess._replace(cause=tried.trial.causes[-1]), log_odds, cost))
         if log_odds > best_odds:
             best, best_odds = tried, log_odds
-    total = logsumexp([0.0, *(log_odds + guess.untried for log_odds, guess in weighed)])
+    total = logsumexp([0.0, *(log_odds + guess.untried for guess, log_odds, _ in weighed)])
     chance_of_fault = 1 - np.exp(-total)
     if chance_of_fault < _NAMED:
         return [], None
-    weighed.sort(key=lambda entry: -entry[0])
-    first, *others = (
-        Suspect(guess.cause, float(np.exp(odds - total)), guess.log_prior) for odds, guess in weighed
-    )
-    suspects = [first, *(each for each in others if each.chance >= _WORTH_NAMING)]
-    return suspects, best if chance_of_fault >= _ACCEPTED else None
+    return _suspects(weighed, total, fit.trial.cost), best if chance_of_fault >= _ACCEPTED else None
+
+
+def _suspects(weighed: list[_Weighed], log_total: float, cost_without: float) -> list[Suspect]:
+    """The causes worth naming, by their odds.
+
+    Those that fit about as well as the first are named whatever their odds, and share their chance equally:
+    only assumptions part them. Such a rival must also gain at least half as much on no fault as the first.
+    """
+    weighed = sorted(weighed, key=lambda each: -each.log_odds)
+    cost = np.array([each.cost for each in weighed])
+    chance = np.exp(np.array([each.log_odds for each in weighed]) - log_total)
+    is_alike = cost <= cost[0] + np.clip((cost_without - cost[0]) / 2, 0, _AS_WELL)
+    is_alike &= [is_material(each.guess.cause) for each in weighed]
+    is_named = is_alike | (chance >= _WORTH_NAMING)
+    is_named[0] = True
+    is_alike &= is_alike[0] and is_alike.sum() > 1
+    if is_alike.any():
+        chance[is_alike] = chance[is_alike].mean()
+    return [
+        Suspect(
+            weighed[row].guess.cause, float(chance[row]), weighed[row].guess.log_prior, bool(is_alike[row])
+        )
+        for row in np.flatnonzero(is_named)
+    ]

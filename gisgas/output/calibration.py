@@ -21,12 +21,8 @@ def describe_calibration(summary: Summary) -> Answer:
         return [msg("There are no gauges yet, so nothing was fitted."), *_suggested(summary)]
     return [
         _verdict(summary),
-        msg(
-            "Readings: {count}. Their mean misfit, in standard errors, was {before:.1f} "
-            "and is now {after:.1f}. With each left out of the fit in turn, it is {left_out:.1f}.",
-            count=summary["readings"],
-            **summary["misfit"],
-        ),
+        *cautions(summary),
+        *_misfits(summary),
         *_suspects(summary),
         _gauges(summary),
         *_factors(summary),
@@ -36,15 +32,38 @@ def describe_calibration(summary: Summary) -> Answer:
     ]
 
 
+def cautions(summary: Summary) -> list[Text]:
+    """What must stand right under the first line: that the readings may be from another state."""
+    return [
+        msg(
+            "The readings may not be from {state}: to meet them, a demand of {before_m3h:.0f} m³/h became "
+            "{after_m3h:.0f}. If they are not, do not use calibrated for design. Make a scenario with that "
+            "hour's demand.outdoor_c and demand.factor, name it in the gauges' field scenario, "
+            "and calibrate again.",
+            state=_state(row["scenario"]),
+            before_m3h=row["before_m3h"],
+            after_m3h=row["after_m3h"],
+        )
+        for row in summary["other_state"]
+    ]
+
+
+def _state(scenario: str) -> Text:
+    return msg('the state of the scenario "{name}"', name=scenario) if scenario else msg("the design peak")
+
+
 def explanations(summary: Summary) -> list[Text]:
     """For each suspect a sentence or two: what may be wrong, and what the gauges cannot tell it from."""
     texts, suspects = [], summary["suspects"]
     for suspect in suspects:
-        is_likely = summary["explained"] and suspect["probability_pct"] >= _PROBABLY_PCT
+        is_likely = (suspect["probability_pct"] or 0) >= _PROBABLY_PCT
         text = _accusation(suspect, msg("probably") if is_likely else msg("possibly"))
         rivals = [each for each in suspects if each["fault"] == suspect["fault"] and each is not suspect]
         if rivals and not is_likely:
             rival = msg("The gauges cannot rule out suspect {rank} instead.", rank=rivals[0]["rank"])
+            if suspect["alike"]:
+                ranks = [each["rank"] for each in rivals if each["alike"]]
+                rival = msg("The gauges cannot tell it apart from suspect {ranks}.", ranks=ranks)
             text = Text("{first} {second}", {"first": text, "second": rival})
         texts.append(text)
     return texts
@@ -60,6 +79,8 @@ def _accusation(suspect: Summary, likely: Text) -> Text:
         return msg("Valve {name} is {likely} shut.", **values)
     if suspect["cause"] == "valve_open":
         return msg("Valve {name} is marked closed, but is {likely} open.", **values)
+    if suspect["cause"] == "station_out":
+        return msg("Station {name} is {likely} out: it passes no gas.", **values)
     values |= {"stated": suspect["stated"], "fitted": suspect["fitted"]}
     if suspect["cause"] == "set_point":
         return msg("Station {name} is {likely} set to {fitted:.4g} kPa, not {stated:.4g}.", **values)
@@ -86,12 +107,20 @@ def _verdict(summary: Summary) -> Text:
             "The gauges point to a set point in another pressure tier, which the calibration cannot take. "
             "Do not rely on it: check that station first."
         )
+    lone = [gauge_name(row["name"], row["gauge_fid"]) for row in summary["unchecked"]]
+    has_fault = any(suspect["accepted"] for suspect in summary["suspects"])
+    if lone and (summary["readings"] == 1 or not has_fault):
+        return msg(
+            "Gauge {names} alone drives the fit, and no other reading bears it out. "
+            "Do not rely on this calibration until you have checked that gauge, or added one near it.",
+            names=lone,
+        )
     if not summary["explained"]:
         return msg(
             "The gauges disagree with the model, and no cause that was tried explains it all. Do not rely on "
             "this calibration: check the gauges' places and errors, and the scenario that they were read in."
         )
-    if any(suspect["accepted"] for suspect in summary["suspects"]):
+    if has_fault:
         return msg("The model meets the gauges only with a fault. Check the suspects on site.")
     if summary["suspects"]:
         return msg(
@@ -104,12 +133,29 @@ def _verdict(summary: Summary) -> Text:
     )
 
 
+def _misfits(summary: Summary) -> list[Text]:
+    """The left-out misfit is given only where the readings check each other."""
+    misfit = summary["misfit"]
+    fitted = msg(
+        "Readings: {count}. Their mean misfit, in standard errors, was {before:.1f} and is now {after:.1f}.",
+        count=summary["readings"],
+        before=misfit["before"],
+        after=misfit["after"],
+    )
+    left_out = msg(
+        "Left out of the fit in turn, they are missed by {times:.1f} times the expected error. "
+        "About 1 or less is good.",
+        times=misfit["left_out"],
+    )
+    return [fitted] if summary["readings"] == 1 or summary["unchecked"] else [fitted, left_out]
+
+
 def _suspects(summary: Summary) -> Blocks:
     suspects = summary["suspects"]
     if not suspects:
         return []
     rows = [
-        (row["rank"], row["fault"], min(row["probability_pct"], 99.0), why)
+        (row["rank"], row["fault"], row["probability_pct"] and min(row["probability_pct"], 99.0), why)
         for row, why in zip(suspects, explanations(summary), strict=True)
     ]
     header = [msg("Rank"), msg("Fault"), titled(msg("Probability"), PERCENT), msg("Explanation")]
@@ -153,16 +199,23 @@ def _factors(summary: Summary) -> Blocks:
     header = [Text(""), columns[0].label, *(titled(each.label, PERCENT) for each in columns[1:])]
     blocks: Blocks = [Listing(layer.label, header, rows, ["", ".3f", ".0f", ".0f"])] if rows else []
     if loads["count"]:
+        figures = dict(summary["demand"])
+        name = figures.pop("scenario")
         demand = msg(
             "The whole demand was {before_m3h:.1f} m³/h, and is now {after_m3h:.1f} ± {error_m3h:.1f}.",
-            **summary["demand"],
+            **figures,
         )
-        spread = msg(
-            "Single loads take further factors from {least:.2f} to {most:.2f}. "
-            "Of {count} loads, the gauges say next to nothing about {unseen}.",
-            **loads,
-        )
+        if name:
+            demand = msg(
+                'In the scenario "{name}" the whole demand was {before_m3h:.1f} m³/h, '
+                "and is now {after_m3h:.1f} ± {error_m3h:.1f}.",
+                name=name,
+                **figures,
+            )
+        spread = msg("Single loads take further factors from {least:.2f} to {most:.2f}.", **loads)
         blocks += [_GAP, demand, spread]
+    if loads["unseen"]:
+        blocks.append(msg("Of {count} loads, the gauges say next to nothing about {unseen}.", **loads))
     return blocks
 
 
@@ -184,6 +237,10 @@ def _suggested(summary: Summary) -> Blocks:
 
 
 def _scenario(summary: Summary) -> Blocks:
+    if summary["keeps_earlier"]:
+        return [msg("This result is not stored. The scenario calibrated is still the earlier one.")]
+    if not summary["scenario"]:
+        return [msg("This result is not stored, so there is no scenario calibrated.")]
     blocks: Blocks = [msg("The result is the scenario calibrated. Your inputs stay as they are.")]
     if summary["unfitted"]:
         names = [

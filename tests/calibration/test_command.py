@@ -11,7 +11,7 @@ from gisgas.model.answer import answer_lines
 from gisgas.output.calibration import describe_calibration
 from tests.calibration.test_fit import heavier_east
 from tests.calibration.towns import FED, edited, gauged, grid, read
-from tests.drawing import at, layer
+from tests.drawing import at, layer, point
 
 
 def gauged_file(path):
@@ -45,6 +45,16 @@ def test_a_run_in_the_scenario_gives_the_fitted_pressures_and_calibrating_again_
     assert main(["calibrate", str(file)]) == 0
     assert scenarios(file) == rows
     assert list(gpd.read_file(file, layer="gauge_fit")["calculated"]) == pytest.approx(fitted, abs=1e-7)
+
+
+def test_a_calibration_that_is_not_to_be_relied_on_leaves_the_earlier_one(file, capsys):
+    main(["calibrate", str(file)])
+    earlier = scenarios(file)
+    layer([point(600, 400, pressure_kpa=0.0)]).to_file(file, layer="gauges", index=False)
+    capsys.readouterr()
+    assert main(["calibrate", str(file)]) == 1
+    assert scenarios(file) == earlier and "still the earlier one" in capsys.readouterr().out
+    assert len(gisgas.read_project(file).gauges) == 1
 
 
 def test_suspects_are_stored_in_the_user_s_language(file, capsys):

@@ -53,7 +53,7 @@ def test_the_jacobian_is_that_of_full_solves_through_both_tiers(town, state):
         np.array([1, 2, 5, 2, 2, 0, 1, 2]),
         np.array([1.0, 1.0, 0.4, 0, 0, 0, 0, 0]),
     )
-    readings = Readings(np.arange(8), probes, np.full(8, 1e3), np.ones(8), np.ones(8))
+    readings = Readings(np.arange(8), probes, np.full(8, 1e3), np.ones(8), np.ones(8), np.full(8, -1))
     model = Model(
         [Situation("", run.prepared, run.sizes, readings)], Factors([run.prepared], ()), lambda: None
     )

@@ -123,3 +123,16 @@ def test_the_first_gauge_is_suggested_where_the_loads_weigh_most_and_the_next_on
     assert found.edit is None and found.summary["scenario"] is None
     known = replace(town, gauges=layer(read(town, [(400, 0)])))
     assert list(calibrate(known, suggest=1)["suggested_gauges"].geometry.x) == pytest.approx([-300])
+
+
+def test_suggested_places_follow_the_error_of_present_gauges_and_not_a_coarse_assumed_one():
+    """Only a fine gauge learns from the short branch. Coarse ones would all stand on the long one."""
+    pipes = [pipe((0, 0), (390, 0)), pipe((390, 0), (400, 0)), pipe((0, 0), (-60, 0))]
+    loads = [consumer(400, 0, 150.0), consumer(-60, 0, 100.0)]
+    town = project(pipes, [station(0, 0)], {"calibration.pressure_error_pct": 10}, consumers=loads)
+
+    def westmost(project):
+        return calibrate(project, suggest=2)["suggested_gauges"].geometry.x.min()
+
+    fine, coarse = (gauged(town, read(town, [(0, 0)], error=error)) for error in (0.002, 0.4))
+    assert [westmost(each) for each in (town, fine, coarse)] == pytest.approx([-60, -60, 390])

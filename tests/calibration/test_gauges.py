@@ -7,7 +7,7 @@ import pytest
 import gisgas
 from gisgas import calibrate
 from tests.calibration.test_derivatives import two_tiers
-from tests.calibration.towns import gauged, grid, with_scenarios
+from tests.calibration.towns import edited, gauged, grid, read, with_scenarios
 from tests.drawing import at, consumer, layer, pipe, point, project, station
 
 
@@ -93,6 +93,29 @@ def test_every_gauge_that_cannot_be_used_is_refused_by_its_feature(cases):
         fit_of(town, point(400, 200, pressure_kpa=2.4), *({"name": "M", **row} for row, _ in cases))
     for fid, (problem, (_, words)) in enumerate(zip(refusal.value.problems, cases, strict=True), 2):
         assert problem.render().startswith(f'gauges, feature {fid} "M"') and words in problem.render()
+
+
+@pytest.mark.parametrize(
+    ("per_kpa", "error", "count", "unit"),
+    [(0.01, 0.005, 1, "bar"), (0.01, 0.02, 4, "bar"), (0.001, 0.005, 4, "MPa")],
+)
+def test_a_stated_error_does_not_hide_a_large_unit(per_kpa, error, count, unit):
+    rows = [{**row, "pressure_kpa": row["pressure_kpa"] * per_kpa} for row in read(grid(), error=error)]
+    with pytest.raises(gisgas.InputError, match=f"looks like {unit}"):
+        fit_of(grid(), *rows[:count])
+
+
+def test_the_noise_of_a_gauge_with_no_gas_is_not_taken_for_a_unit():
+    assert len(fit_of(grid(), *read(grid())[:3], point(600, 400, pressure_kpa=0.0025, error=0.005))) == 4
+
+
+def test_a_gauge_on_a_closed_valve_is_refused_only_if_its_reading_does_not_tell_its_side():
+    town = edited(grid(), "valves", 2, closed=True)
+    sides = sorted(gisgas.calculate(town)["nodes"].cx[299:301, -1:1]["pressure_kpa"])
+    fit = fit_of(town, *(point(300, 0, pressure_kpa=side + 0.001) for side in sides))
+    assert list(fit["before"]) == pytest.approx(sides)
+    with pytest.raises(gisgas.InputError, match="does not tell on which side"):
+        fit_of(town, point(300, 0, pressure_kpa=sum(sides) / 2))
 
 
 def test_there_must_be_gauges_or_a_wish_for_some():

@@ -18,6 +18,7 @@ READS = {
 CAUSES = {
     "valve_shut": msg("shut valve"),
     "valve_open": msg("open valve that is marked closed"),
+    "station_out": msg("station that is out"),
     "bore": msg("blocked or wrongly sized pipe"),
     "set_point": msg("wrong set point"),
     "gauge": msg("bad gauge"),
@@ -72,6 +73,12 @@ _FIT = (
         msg("Misfit"),
         help=msg("Measured less calculated after calibration, in the gauge's standard errors."),
     ),
+    Field(
+        "left_out_misfit",
+        "real",
+        msg("Misfit when left out"),
+        help=msg("Measured less what the other gauges imply, in the standard errors of that difference."),
+    ),
 )
 _OF_THE_CAUSE = msg("A bore in mm, a set point in kPa, or a reading in its unit.")
 _SUSPECTS = (
@@ -80,6 +87,7 @@ _SUSPECTS = (
     Field("cause", "choice", msg("Cause"), choices=CAUSES),
     *_FEATURE,
     Field("probability_pct", "real", msg("Probability"), PERCENT),
+    Field("alike", "boolean", msg("Fits as well as a rival")),
     Field("stated", "real", msg("Stated value"), help=_OF_THE_CAUSE),
     Field("fitted", "real", msg("Fitted value"), help=_OF_THE_CAUSE),
     Field("accepted", "boolean", msg("Taken into the calibration")),

@@ -17,7 +17,9 @@ def looks(subject: Subject) -> list[Look]:
         Rule(subject.say(msg("another suspect")), OTHERWISE, other),
         Rule(subject.say(subject.layer.field("accepted").label), subject.is_true("accepted"), accepted),
     ]
-    text = f"'#' || \"rank\" || ': ' || {subject.number('probability_pct', 0, PERCENT)}"
+    figure = subject.number("probability_pct", 0, PERCENT)
+    percent = f"if(\"probability_pct\" IS NULL, '', ': ' || {figure})"
+    text = f"'#' || \"rank\" || {percent}"
     return [
         Look(
             "",
