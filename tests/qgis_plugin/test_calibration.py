@@ -3,6 +3,8 @@
 import pytest
 
 from tests.calibration.test_command import gauged_file
+from tests.calibration.towns import grid, read
+from tests.drawing import layer
 from tests.qgis_plugin.running import run, values
 from tests.qgis_plugin.test_stored_styles import classes, drawn, map_of, opened
 
@@ -18,3 +20,12 @@ def test_the_suspect_is_found_and_every_feature_is_drawn(tmp_path):
     assert classes(opened(file, "suspects"))["Taken into the calibration"] == 1
     suggested = opened(file, "suggested_gauges")
     assert drawn(map_of([suggested], suggested.extent().buffered(100)))[1] == {"+1", "+2"}
+
+
+def test_a_suspect_with_no_probability_is_labelled_by_its_rank(tmp_path):
+    file = gauged_file(tmp_path / "town.gpkg")
+    rows = [{**row, "pressure_kpa": row["pressure_kpa"] + 2.5} for row in read(grid())]
+    layer(rows).to_file(file, layer="gauges", index=False)
+    assert run("calibrate", INPUT=file)["FAULTS"] == 0
+    suspects = opened(file, "suspects")
+    assert "#1" in drawn(map_of([suspects], suspects.extent().buffered(100)))[1]
