@@ -9,6 +9,8 @@ LIKE = 2.0
 """Two pressures within this factor may be the same one, measured and calculated."""
 NO_PRESSURE = 3.0
 """A reading within this many errors of zero says only that the pressure is gone."""
+_NEXT_TO_NONE = 10.0
+"""A reading within this many stated errors of zero may be a collapsed pressure, if most others are in kPa."""
 _NO_CHANCE = 3
 """So many readings do not look like one unit by chance, if they are most of their tier's."""
 _SMALL_UNITS = {"Pa": 0.001, "mm H₂O": 0.00981, "mbar": 0.1}
@@ -20,13 +22,14 @@ def wrong_units(
 ) -> list[Text | None]:
     """By reading, why it cannot be a gauge pressure in kPa, if it cannot.
 
-    One within its `stated` error of zero may be the noise of a pipe with no gas, unless others are like it.
+    One that is near zero by its `stated` error may show a pipe with no gas, unless others are like it.
     """
     texts = [_wrong_unit(*figures) for figures in zip(measured, calculated, working_kpa, strict=True)]
     is_wrong = np.array([text is not None for text in texts], dtype=bool)
     level = np.unique(working_kpa, return_inverse=True)[1]
     wrong, every = (np.bincount(level, weights)[level] for weights in (is_wrong, None))
-    is_noise = (measured < NO_PRESSURE * stated) & ((wrong < _NO_CHANCE) | (2 * wrong <= every))
+    is_odd_one = (measured < _NEXT_TO_NONE * stated) & (2 * wrong <= every)
+    is_noise = is_odd_one | ((measured < NO_PRESSURE * stated) & (wrong < _NO_CHANCE))
     return [None if noise else text for text, noise in zip(texts, is_noise, strict=True)]
 
 

@@ -105,8 +105,9 @@ def test_a_stated_error_does_not_hide_a_large_unit(per_kpa, error, count, unit):
         fit_of(grid(), *rows[:count])
 
 
-def test_the_noise_of_a_gauge_with_no_gas_is_not_taken_for_a_unit():
-    assert len(fit_of(grid(), *read(grid())[:3], point(600, 400, pressure_kpa=0.0025, error=0.005))) == 4
+@pytest.mark.parametrize("kpa", [0.0025, 0.024])
+def test_a_pressure_that_is_gone_at_one_gauge_is_not_taken_for_a_unit(kpa):
+    assert len(fit_of(grid(), *read(grid())[:3], point(600, 400, pressure_kpa=kpa, error=0.005))) == 4
 
 
 def test_a_gauge_on_a_closed_valve_is_refused_only_if_its_reading_does_not_tell_its_side():
