@@ -17,6 +17,7 @@ from ..io.gpkg.connection import PathLike
 from ..io.project_file import add_layer
 from ..io.project_tables import put_scenario
 from ..model.errors import InputError, Problem, check_language
+from ..model.fitted_to import with_mark
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.scenarios import with_rows
@@ -68,6 +69,8 @@ def calibrate(project: Project, *, suggest: int = 0, progress: Progress = silent
     basis = find_basis(project, within(progress, 0.0, 0.3))
     source = Source(project.base or project, basis.run, partial(with_run_settings, basis=basis))
     found, changes = study_calibration(source, int(suggest), within(progress, 0.3, 1.0))
+    if changes is not None:
+        changes = with_mark(changes, source.project, basis.run.inputs)
 
     found = replace(found, layers=_explained(found.layers, found.summary, "en"))
     edit = None if changes is None else partial(put_scenario, name=CALIBRATED, rows=changes)

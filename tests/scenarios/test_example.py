@@ -6,7 +6,9 @@ import zipfile
 import pytest
 
 import gisgas
+from gisgas.api.example import write_example
 from gisgas.cli.main import main
+from tests.drawing import codes
 from tests.io.projects import sql, street
 
 
@@ -26,7 +28,7 @@ def test_the_commands_that_it_proposes_find_what_was_planted_and_reach_the_note(
     gisgas.write_report(results, tmp_path / "note.docx")
     with zipfile.ZipFile(tmp_path / "note.docx") as note:
         text = note.read("word/document.xml").decode()
-    assert all(words in text for words in ("record frost", "V20 is probably shut", "A hole of 20 mm"))
+    assert all(words in text for words in ("record frost", "V20 is possibly shut", "A hole of 20 mm"))
 
     assert main(["demo", str(tmp_path), "--service"]) == 2
     assert sql(path, "SELECT count(*) FROM gisgas_meters") == [(40,)]
@@ -45,3 +47,18 @@ def test_suggesting_places_gives_a_project_the_layer_for_its_readings(tmp_path):
     project = gisgas.read_project(path)
     assert (len(project.gauges), project.gauges.crs) == (0, project.pipes.crs)
     assert "pressure_kpa" in project.gauges
+
+
+def test_the_calibrated_scenario_says_so_once_the_layers_are_edited(tmp_path):
+    path = write_example(tmp_path / "town.gpkg").project
+    gisgas.calibrate(gisgas.read_project(path)).write(path)
+
+    def is_outdated(**settings):
+        project = gisgas.read_project(path, settings=settings, scenario="summer night + calibrated")
+        return "calibration_outdated" in codes(gisgas.calculate(project))
+
+    assert not is_outdated() and not is_outdated(**{"gas.z": 0.99})
+    sql(path, "UPDATE consumers SET load_factor = 0")
+    assert is_outdated()
+    rows = gisgas.scenarios(gisgas.read_project(path)).summary["scenarios"]
+    assert [row["scenario"] for row in rows if row["is_outdated"]] == ["calibrated"]
