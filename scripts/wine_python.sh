@@ -25,6 +25,8 @@ export WINEPREFIX=$folder/prefix WINEDEBUG=-all
 export WINEDLLOVERRIDES='mscoree,mshtml,winedbg.exe=;ucrtbase=n,b'
 # Wine keeps Cyrillic file names only in a UTF-8 locale. Its programs then get the code page cp1252.
 export LC_ALL=C.UTF-8 OPENBLAS_NUM_THREADS=1
+# On an AMD EPYC under Wine 8, numpy's own product of two matrices crashes in OpenBLAS's newer kernels.
+export OPENBLAS_CORETYPE=Sandybridge
 unset PYTHONDONTWRITEBYTECODE  # many tests start new interpreters
 unset CI  # with it, tests that need the tools of Debian fail and do not skip
 python=$folder/venv/Scripts/python.exe

@@ -107,7 +107,7 @@ def suspect_layer(
             features = gauges if cause.kind == GAUGE else inputs[layer]
             fid = model.readings.fid[cause.row] if cause.kind == GAUGE else features.index[cause.row]
             named = (len(rows) + 1, fault, cause.kind, layer, fid, features["name"][fid])
-            percent = 100 * chance if is_explained else np.nan
+            percent = round(100 * chance, 2) if is_explained else np.nan
             is_accepted = is_explained and cause in diagnosis.fit.trial.causes
             rows.append((*named, percent, is_alike, *_figures(model, cause), is_accepted, ""))
             shape = features.geometry[fid]

@@ -67,7 +67,8 @@ def names_month(cell: Any) -> bool:
 def month_start(days: Floats, later: int = 0) -> Floats:
     """The first day of each day's month, or of the month so many later."""
     months = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
-    return np.where(np.isnan(days), np.nan, (months + later).astype("datetime64[D]").astype(np.int64))
+    months += np.timedelta64(later, "M")
+    return np.where(np.isnan(days), np.nan, months.astype("datetime64[D]").astype(np.int64))
 
 
 def is_month_start(days: Floats) -> Bools:
