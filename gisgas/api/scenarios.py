@@ -32,7 +32,7 @@ def scenarios(
 
     All have the sizes of the stored run. `add` is a CSV or XLSX file, or a frame, with the columns of
     `gisgas_scenarios`. Its scenarios replace those of the same names, and are stored with the study.
-    `ok` is False where any scenario breaks a limit or leaves load without gas.
+    `ok` is False where any scenario breaks a limit, brings an error or leaves load without gas.
     """
     added = {} if add is None else _added_scenarios(add, project)
     for name, rows in added.items():
@@ -53,10 +53,11 @@ def scenarios(
 
 def _added_scenarios(add: PathLike | pd.DataFrame, project: Project) -> dict[str, pd.DataFrame]:
     """The rows of each. They are tried on their own first, so that a refusal gives the row of their file."""
-    is_frame = isinstance(add, pd.DataFrame)
-    table = add if isinstance(add, pd.DataFrame) else read_table_file(Path(add), _COLUMNS, one_sheet=True)
+    if isinstance(add, pd.DataFrame):
+        table, source = add, SCENARIOS_TABLE
+    else:
+        table, source = read_table_file(Path(add), _COLUMNS, one_sheet=True), str(add)
     alone = replace(project, tables={**project.tables, SCENARIOS_TABLE: table})
-    source = SCENARIOS_TABLE if is_frame else str(add)
     try:
         rows = clean_rows(table)
     except InputError as error:

@@ -32,20 +32,21 @@ def scenario_table(db: sqlite3.Connection) -> TableInfo:
     if not describe(db, SCENARIOS_TABLE):
         return put_table(db, SCENARIOS_TABLE, pd.DataFrame(columns=[field.name for field in fields]))
     add_columns(db, writable_table(db, SCENARIOS_TABLE), {f.name: declared_type(f) for f in fields})
-    table = writable_table(db, SCENARIOS_TABLE)
-    texts = [str(table.column(field.name)) for field in fields if field.kind == "text"]
-    # Another program may have made a column numeric, which would turn 2030.10 into 2030.1.
-    if numeric := [
-        name for name in texts if not table.columns[name].startswith(_HOLDS_TEXT) and table.columns[name]
-    ]:
-        frame = read_table(db, table, table.columns, geometry=False)
-        as_text = {name: frame[name].astype(object).map(format_value, na_action="ignore") for name in numeric}
-        drop_table(db, table)
-        types = {**table.columns, **dict.fromkeys(numeric, "TEXT")}
-        table = create_table(
-            db, table.name, Rows(frame.assign(**as_text), {n: kind or "TEXT" for n, kind in types.items()})
-        )
-    return table
+    texts = [field.name for field in fields if field.kind == "text"]
+    return _with_text_columns(db, writable_table(db, SCENARIOS_TABLE), texts)
+
+
+def _with_text_columns(db: sqlite3.Connection, table: TableInfo, fields: list[str]) -> TableInfo:
+    """Make the table anew if one of these columns is numeric, and so would turn 2030.10 into 2030.1."""
+    columns = [str(table.column(field)) for field in fields]
+    types = {name: kind or "TEXT" for name, kind in table.columns.items()}
+    numeric = [name for name in columns if not types[name].startswith(_HOLDS_TEXT)]
+    if not numeric:
+        return table
+    frame = read_table(db, table, table.columns, geometry=False)
+    as_text = {name: frame[name].astype(object).map(format_value, na_action="ignore") for name in numeric}
+    drop_table(db, table)
+    return create_table(db, table.name, Rows(frame.assign(**as_text), types | dict.fromkeys(numeric, "TEXT")))
 
 
 def put_scenario(db: sqlite3.Connection, name: str, rows: pd.DataFrame) -> None:

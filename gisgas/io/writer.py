@@ -133,20 +133,17 @@ def put_results(
     }
     run = json.loads(meta.to_json(run))
     planned = _planned_rows(db, results.in_language(lang))
-    studies = {key: before.get(key, {}) for key in ("studies", "summaries")}
+    studies = before.get("studies", {})
     has_every_column = bool(before) and _columns_of(before) <= _columns_of(run)
-    if (
-        has_every_column
-        and _is_repeated(db, path, results, before)
-        and not edited_layer(db, studies["studies"])
-    ):
+    if has_every_column and _is_repeated(db, path, results, before) and not edited_layer(db, studies):
         _renew_results(db, planned)
+        kept = {key: before[key] for key in ("studies", "summaries") if key in before}
     else:
         _replace_results(db, planned)
-        studies = {"studies": {}}
+        kept = {}
     for name, rows in planned.items():
         run["layers"][name]["checksums"] = written_checksums(db, name, rows)
-    meta.put(db, "run", {**run, **{key: kept for key, kept in studies.items() if kept or key == "studies"}})
+    meta.put(db, "run", {**run, "studies": {}, **kept})
 
 
 def other_inputs(path: PathLike) -> InputError:

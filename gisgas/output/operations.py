@@ -115,7 +115,7 @@ def describe_connection(summary: Summary) -> Answer:
         answer.append(msg("Nothing in the project limits the load there."))
     else:
         limit = {key: summary[f"spare_limit_{key}"] for key in ("layer", "feature")}
-        binding = _limit({**limit, "limit": summary["spare_limit"], "name": ""})
+        binding = describe_limit({**limit, "limit": summary["spare_limit"], "name": ""})
         answer.append(
             msg(
                 "Spare capacity there: {flow:.1f} m³/h. What limits it: {limit}.",
@@ -124,7 +124,7 @@ def describe_connection(summary: Summary) -> Answer:
             )
         )
     if summary["broken"]:
-        answer.append(msg("A limit is broken: {limit}.", limit=_limit(summary["broken"][0])))
+        answer.append(msg("A limit is broken: {limit}.", limit=describe_limit(summary["broken"][0])))
     if summary["broken_before"]:
         answer.append(msg("A limit is broken already, and any new load there makes it worse."))
     header = [
@@ -292,7 +292,7 @@ def describe_isolation(summary: Summary) -> Answer:
     tiers = [(TIERS[t["tier"]], t["before_kpa"], t["after_kpa"]) for t in summary["tiers"]]
     answer.append(Listing(msg("Lowest pressure left"), header, tiers, ["", ".3f", ".3f"]))
     if summary["limit"]["limit"] != "none":
-        answer += [_GAP, msg("A limit is broken: {limit}.", limit=_limit(summary["limit"]))]
+        answer += [_GAP, msg("A limit is broken: {limit}.", limit=describe_limit(summary["limit"]))]
     return answer
 
 
@@ -330,7 +330,8 @@ def _where(row: Summary) -> Text:
     return place(row["layer"], row["feature"], row["name"])
 
 
-def _limit(row: Summary) -> Text:
+def describe_limit(row: Summary) -> Text:
+    """A limit of a summary, with its place if it has one."""
     if not row["layer"]:
         return LIMITS[row["limit"]]
     return Text("{limit} ({where})", {"limit": LIMITS[row["limit"]], "where": _where(row)})

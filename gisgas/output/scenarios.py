@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..model.answer import Answer, Listing, titled
-from ..model.errors import place
 from ..model.terms import STATION_STATES, TIERS
 from ..model.text import Text, msg
-from ..model.topics.operations import LIMITS, PICTURES
+from ..model.topics.operations import PICTURES
 from ..model.units import KPA, M3H
+from .operations import describe_limit
 
 Summary = Mapping[str, Any]
 _SHOWN_STATIONS = 25
@@ -84,11 +84,7 @@ def _failure(row: Summary) -> tuple[Any, ...]:
 
 
 def _limit(row: Summary) -> Text:
-    text = LIMITS[row["limit"]]
-    if row["layer"]:
-        text = Text(
-            "{limit} ({where})", {"limit": text, "where": place(row["layer"], row["feature"], row["name"])}
-        )
+    text = describe_limit(row)
     if row["picture"] == "addresses":
         text = Text("{limit}, {picture}", {"limit": text, "picture": PICTURES["addresses"]})
     return text

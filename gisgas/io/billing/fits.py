@@ -9,7 +9,6 @@ from ...model.progress import Progress
 from ...model.schema import METERS_TABLE
 from ..gpkg.connection import PathLike
 from ..project_tables import put_table
-from ..style_store import store_styles
 from ..writer import write_study
 
 
@@ -25,6 +24,5 @@ def write_fits(
     def edit(db: sqlite3.Connection) -> None:
         if table is not None:
             put_table(db, METERS_TABLE, table)
-            store_styles(db, {METERS_TABLE: table}, lang)
 
     write_study(path, layers=report, edit=edit, lang=lang, progress=progress)
