@@ -39,7 +39,8 @@ def laid_over(sizes: Sizes, network: Network, earlier: Inputs, case: Case, input
     has_same_segments = case.network.has_segments_of(network)
     has_same_settings = all(inputs.settings[key] == earlier.settings[key] for key in _SIZE_SETTINGS)
     # A scenario may type the very size that the project has, and that `resize` has chosen anew.
-    is_typed = inputs.is_changed("pipes", "size", "inner_mm")[case.network.pipe]
+    typed_now, typed_before = (each.is_changed("pipes", "size", "inner_mm") for each in (inputs, earlier))
+    is_typed = (typed_now & ~typed_before)[case.network.pipe]
     if (
         has_same_segments
         and has_same_settings

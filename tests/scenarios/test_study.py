@@ -173,3 +173,9 @@ def test_a_scenario_cannot_type_a_demand_that_a_meter_overrules():
     fits = pd.DataFrame({"layer": ["consumers"], "feature": [3], "base_m3_day": [100.0]})
     with pytest.raises(gisgas.InputError, match="consumers, feature 3: the scenario changes its demand"):
         gisgas.scenarios(replace(town, tables={**town.tables, "gisgas_meters": fits}))
+
+
+def test_a_comparison_inside_a_scenario_holds_the_size_that_resize_chose_over_the_scenarios():
+    town = with_scenarios(two_stations(), ("wide", "pipes", 3, "size", "225x12.8")).in_scenario("wide")
+    found = gisgas.compare(town, {"gas.z": 0.99}, resize=True)
+    assert found.variant["pipes"]["calc_size"].tolist() == found.results["pipes"]["calc_size"].tolist()
