@@ -1,5 +1,6 @@
 """The test networks as gisgas projects."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from gisgas import Project
 
-from .networks import BLOCK_M, Grid
+from .networks import BLOCK_M, Grid, city
 
 UTM, ORIGIN = "EPSG:32637", (490_000.0, 6_000_000.0)
 
@@ -32,6 +33,26 @@ def as_project(grid: Grid, *, quarters: int = 0) -> Project:
         layer(shapely.points(xy[grid.sources]), outlet_kpa=grid.source_kpa),
         settings=settings(grid),
         **loads,
+    )
+
+
+def city_in_service(corners: int = 25) -> Project:
+    """The city with named stations and houses, and a valve in every street: 10,800 pipes by default."""
+    project = as_project(city(corners))
+    streets = 2 * corners * (corners - 1)
+    first_pieces = np.asarray(project.pipes.geometry.values)[: 5 * streets : 5]
+    valves = layer(shapely.line_interpolate_point(first_pieces, 0.3, normalized=True))
+    named = {
+        "valves": (valves, "V"),
+        "stations": (project.stations, "GRP "),
+        "consumers": (project.consumers, "House "),
+    }
+    return replace(
+        project,
+        **{
+            name: frame.assign(name=[f"{prefix}{fid}" for fid in frame.index])
+            for name, (frame, prefix) in named.items()
+        },
     )
 
 

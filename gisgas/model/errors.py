@@ -16,6 +16,22 @@ def place(layer: str, feature: int | None = None, name: str = "") -> Text:
     return msg("{layer}, feature {feature}", layer=layer, feature=feature)
 
 
+def features_in(value: Any) -> list[tuple[str, int]]:
+    """The layer and the id of each feature that a message names by `place`.
+
+    >>> features_in(Text("{pipe}: shut.", {"pipe": place("pipes", 41, "Lenina 3")}))
+    [('pipes', 41)]
+    """
+    if isinstance(value, list | tuple):
+        return [found for item in value for found in features_in(item)]
+    if not isinstance(value, Text):
+        return []
+    layer, feature = value.values.get("layer"), value.values.get("feature")
+    if isinstance(layer, str) and feature is not None:
+        return [(layer, int(feature))]
+    return features_in(list(value.values.values()))
+
+
 def _row(table: str, row: int | None, name: str) -> Text:
     if name:
         return msg('{table}, row {row} "{name}"', table=table, row=row, name=name)

@@ -14,13 +14,17 @@ from gisgas.model.text import Text, msg
 from ..algorithms.provider import ALGORITHMS
 from ..icons import icon
 from ..language import tr
+from .additions import AdditionsMenu
 from .commands import Commands
 from .dock import Dock
+from .drawing import Drawing
+from .follow_ups import FollowUps
+from .import_dialog import ask_import
 from .map_tools import ConnectTool, IsolateTool, ProfileTool
 from .workspace import Workspace
 
-_ON_TOOLBAR = ("new", "demo", "run", "profile", "connect", "isolate")
-_WITHOUT_PROJECT = ("import", "runlayers")
+_ON_TOOLBAR = ("new", "demo", "run", "profile", "connect", "isolate", "import")
+_WITHOUT_PROJECT = ("runlayers",)
 _DRAWN = ("pipes", "stations", "quarters", "consumers", "valves")
 _SEEN = "gisgas/started_before"
 
@@ -36,6 +40,8 @@ class Desktop:
             "connect": ConnectTool(commands),
             "isolate": IsolateTool(commands),
         }
+        self.drawing, self.follow_ups = Drawing(self.workspace), FollowUps(commands)
+        self.additions = AdditionsMenu(commands, self.dock)
         self.actions: dict[str, Any] = {}
         self._need_project: set[str] = set()
         self.toolbar = iface.addToolBar("gisgas")
@@ -48,6 +54,9 @@ class Desktop:
             self._action("new", msg("New project"), "mActionFileNew", commands.new, project=False),
             self._action("open", msg("Open project"), "mActionFileOpen", commands.open, project=False),
             self._action("demo", msg("Open sample"), "sample", commands.sample, project=False),
+            self._action(
+                "import", msg("Import"), "mActionAddOgrLayer", partial(ask_import, commands), project=False
+            ),
         ]
         work = [
             self._action("run", msg("Calculate"), "calculate", commands.calculate),
@@ -61,6 +70,7 @@ class Desktop:
                 holder.addSeparator()
         self._add_algorithms()
         draw = [self._action(name, LAYERS[name].label, name, partial(commands.draw, name)) for name in _DRAWN]
+        draw.append(self.additions.menuAction())
         self.dock.add_buttons(start, work, draw)
         iface.pluginMenu().addMenu(self.menu)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
@@ -75,6 +85,8 @@ class Desktop:
     def close(self) -> None:
         for tool in self.tools.values():
             self._iface.mapCanvas().unsetMapTool(tool)
+        self.follow_ups.close()
+        self.drawing.close()
         self.workspace.close()
         self._iface.pluginMenu().removeAction(self.menu.menuAction())
         self._iface.removeDockWidget(self.dock)

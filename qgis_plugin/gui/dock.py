@@ -6,7 +6,6 @@ from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QTextOption
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -15,7 +14,6 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QTabWidget,
-    QTextBrowser,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -26,7 +24,7 @@ from gisgas.model.terms import TIERS
 from gisgas.model.text import Text, msg
 
 from ..language import tr
-from .answers import as_html
+from .answer_view import AnswerView
 from .findings_list import FindingsList
 from .widgets import NEUTRAL_STYLE, plain_label, tooltip
 
@@ -40,8 +38,7 @@ class Dock(QgsDockWidget):
         self.hint.setStyleSheet(NEUTRAL_STYLE)
         self.hint.hide()
         self.progress, self.cancel = QProgressBar(), QPushButton(tr(msg("Cancel")))
-        self.findings, self.answer, self.tabs = FindingsList(), QTextBrowser(), QTabWidget()
-        self.answer.setWordWrapMode(QTextOption.WrapMode.WordWrap)
+        self.findings, self.answer, self.tabs = FindingsList(), AnswerView(), QTabWidget()
         self.tabs.addTab(self.findings, tr(msg("Findings")))
         self.tabs.addTab(self.answer, tr(msg("Answer")))
         self._start, self._project, self._busy, self._buttons = QWidget(), QWidget(), QWidget(), QHBoxLayout()
@@ -76,6 +73,7 @@ class Dock(QgsDockWidget):
             for action in actions:
                 button = QToolButton()
                 button.setDefaultAction(action)
+                button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
                 if actions is not to_draw:
                     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
                 button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -113,7 +111,7 @@ class Dock(QgsDockWidget):
         self._busy.setVisible(busy)
 
     def show_answer(self, answer: Answer) -> None:
-        self.answer.setHtml(as_html(answer))
+        self.answer.show_answer(answer)
 
     def bring_up(self, tab: QWidget) -> None:
         self.tabs.show()

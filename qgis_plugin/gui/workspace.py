@@ -16,7 +16,7 @@ from ..language import language, tr
 from ..layers.contents import Contents, read_contents
 from ..layers.loading import adopt_layers, nodes_of, show_only_study, show_project, turn_snapping_on
 from ..layers.sources import layers_of, project_files, unsaved_layers
-from ..layers.themes import apply_theme, current_theme, theme_titles
+from ..layers.themes import apply_theme, current_theme, theme_of_study, theme_titles
 from ..libraries import what_to_install
 from .dock import Dock
 from .entries import Entries, Entry, from_findings, from_problems
@@ -260,6 +260,7 @@ class Workspace(QObject):
         self.dock.show_answer([*outcome.answer, *outcome.warnings])
         if file and outcome.study:
             show_only_study(self.project, file, outcome.study)
+            self.show_theme(theme_of_study(outcome.study, self.dock.themes.currentData(), self.contents))
         if outcome.document:
             notify(self.iface, tr(msg("Written:")), Qgis.MessageLevel.Success, file=outcome.document)
         if outcome.findings is not None:

@@ -1,5 +1,6 @@
 """Map themes: every layer in its style of one name."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,11 @@ def apply_theme(qgis_project: Any, file: Path, theme: str, contents: Contents) -
 def current_theme(qgis_project: Any, file: Path, contents: Contents) -> str:
     current = {layer.styleManager().currentStyle() for layer in layers_of(qgis_project, file)}
     return next((theme for theme in contents.themes if theme in current), DEFAULT)
+
+
+def theme_of_study(layers: Sequence[str], current: str, contents: Contents) -> str:
+    """The theme that the answer of a study with these layers is shown in."""
+    return current
 
 
 def store_themes(qgis_project: Any, file: Path, contents: Contents) -> None:
