@@ -1,19 +1,69 @@
 """Refusals: input that gisgas cannot calculate, with the place of every problem."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .text import LANGUAGES, Text, msg
 
 
-def place(layer: str, feature: int | None = None, name: str = "") -> Text:
-    """Where something is, as every message names it: `pipes, feature 41 "Lenina 3"`."""
+KINDS = {
+    "pipes": msg("pipe"),
+    "stations": msg("station"),
+    "valves": msg("valve"),
+    "quarters": msg("quarter"),
+    "consumers": msg("consumer"),
+    "addresses": msg("address"),
+    "buildings": msg("building"),
+    "utilities": msg("utility line"),
+    "gauges": msg("gauge"),
+}
+"""What one feature of each input layer is called."""
+
+
+def place(layer: str, feature: int | None = None, name: str = "", *, with_fid: bool = False) -> Text:
+    """A feature as every message names it: by its kind and the user's name, or by its fid if it has no name.
+
+    `with_fid` is for findings, refusals and namesakes, which must tell the feature from any other. The kind
+    is in the nominative, so a sentence that needs another case has its own noun, and takes `called`.
+
+    >>> print(place("valves", 331, "V330"), place("valves", 331, "V330", with_fid=True), sep="; ")
+    valve "V330"; valve "V330" (fid 331)
+    >>> print(place("valves", 331))
+    valve (fid 331)
+    """
     if feature is None:
         return Text("{layer}", {"layer": layer})
-    if name:
-        return msg('{layer}, feature {feature} "{name}"', layer=layer, feature=feature, name=name)
-    return msg("{layer}, feature {feature}", layer=layer, feature=feature)
+    kind = KINDS.get(layer) or msg("{layer}, feature", layer=layer)
+    return Text("{kind} {called}", {"kind": kind, "called": called(layer, feature, name, with_fid=with_fid)})
+
+
+def called(layer: str, feature: int, name: str = "", *, with_fid: bool = True) -> Text:
+    """What follows the kind in a `place`.
+
+    >>> print(called("pipes", 41, "Lenina 3"))
+    "Lenina 3" (fid 41)
+    """
+    if not name:
+        words = Text("(fid {feature})")
+    elif with_fid:
+        words = msg('"{name}" (fid {feature})', name=name, feature=feature)
+    else:
+        words = msg('"{name}"', name=name)
+    return Text(words.template, {**words.values, "layer": layer, "feature": feature})
+
+
+def places(features: Iterable[tuple[str, int, str]]) -> list[Text]:
+    """The place of each (layer, fid, name) of one list. Namesakes are told apart by their fids.
+
+    >>> [str(one) for one in places([("valves", 1, "V7"), ("valves", 2, "V7"), ("valves", 3, "V8")])]
+    ['valve "V7" (fid 1)', 'valve "V7" (fid 2)', 'valve "V8"']
+    """
+    features = list(features)
+    bearers = Counter((layer, name) for layer, _, name in set(features))
+    return [place(layer, fid, name, with_fid=bearers[layer, name] > 1) for layer, fid, name in features]
 
 
 def features_in(value: Any) -> list[tuple[str, int]]:
@@ -51,7 +101,7 @@ class Problem:
     """`feature` is then a row number."""
 
     def render(self, lang: str = "en") -> str:
-        at = _row if self.in_table and self.feature is not None else place
+        at = _row if self.in_table and self.feature is not None else partial(place, with_fid=True)
         where = [at(self.layer, self.feature, self.name).render(lang)] if self.layer else []
         where += [self.field] if self.field else []
         return ": ".join(filter(None, [", ".join(where), self.text.render(lang)]))

@@ -146,7 +146,8 @@ def translate_findings(findings: GeoDataFrame, lang: str) -> GeoDataFrame:
 def _with_place(item: Finding, name: str) -> Text:
     if not item.layer:
         return item.text
-    return Text("{place}: {text}", {"place": place(item.layer, item.feature, name), "text": item.text})
+    where = place(item.layer, item.feature, name, with_fid=True)
+    return Text("{place}: {text}", {"place": where, "text": item.text})
 
 
 def _point_on(shapes: Any) -> Any:
