@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from .text import LANGUAGES, Text, msg
+from .labels import labelled
+from .registry import LAYERS, SETTINGS, TABLES
+from .schema import SETTINGS_TABLE
+from .text import LANGUAGES, Text, msg, named
 
 
 KINDS = {
@@ -21,6 +23,7 @@ KINDS = {
     "gauges": msg("gauge"),
 }
 """What one feature of each input layer is called."""
+_OWN_TABLES = {SETTINGS_TABLE, *LAYERS, *TABLES, *SETTINGS}
 
 
 def place(layer: str, feature: int | None = None, name: str = "", *, with_fid: bool = False) -> Text:
@@ -35,8 +38,8 @@ def place(layer: str, feature: int | None = None, name: str = "", *, with_fid: b
     valve (fid 331)
     """
     if feature is None:
-        return Text("{layer}", {"layer": layer})
-    kind = KINDS.get(layer) or msg("{layer}, feature", layer=layer)
+        return msg("layer {layer}", layer=named(layer)) if layer in KINDS else _table(layer)
+    kind = KINDS.get(layer) or msg("{layer}, feature", layer=_table(layer))
     return Text("{kind} {called}", {"kind": kind, "called": called(layer, feature, name, with_fid=with_fid)})
 
 
@@ -82,7 +85,12 @@ def features_in(value: Any) -> list[tuple[str, int]]:
     return features_in(list(value.values.values()))
 
 
-def _row(table: str, row: int | None, name: str) -> Text:
+def _table(name: str) -> Text:
+    """A layer, a catalogue, or a file or a source of the user's, which may be called as a field is."""
+    return named(name) if name in _OWN_TABLES else Text("{name}", {"name": name})
+
+
+def _row(table: Text, row: int, name: str) -> Text:
     if name:
         return msg('{table}, row {row} "{name}"', table=table, row=row, name=name)
     return msg("{table}, row {row}", table=table, row=row)
@@ -101,9 +109,7 @@ class Problem:
     """`feature` is then a row number."""
 
     def render(self, lang: str = "en") -> str:
-        at = _row if self.in_table and self.feature is not None else partial(place, with_fid=True)
-        where = [at(self.layer, self.feature, self.name).render(lang)] if self.layer else []
-        where += [self.field] if self.field else []
+        where = [part for part in (self._place(lang), self._field(lang)) if part]
         return ": ".join(filter(None, [", ".join(where), self.text.render(lang)]))
 
     def to_json(self, lang: str = "en") -> dict[str, Any]:
@@ -113,6 +119,19 @@ class Problem:
             "field": self.field or None,
             "message": self.render(lang),
         }
+
+    def _place(self, lang: str) -> str:
+        if not self.layer or (self.layer == SETTINGS_TABLE and self.field in SETTINGS):
+            return ""
+        if self.in_table and self.feature is not None:
+            return _row(_table(self.layer), self.feature, self.name).render(lang)
+        return place(self.layer, self.feature, self.name, with_fid=True).render(lang)
+
+    def _field(self, lang: str) -> str:
+        """With its label if it is ours. A column of the user's file is given as the file has it."""
+        fields = LAYERS[self.layer].fields if self.layer in LAYERS else ()
+        field = SETTINGS.get(self.field) or next((f for f in fields if f.name == self.field), None)
+        return labelled(field, lang) if field else self.field
 
 
 class InputError(ValueError):

@@ -1,6 +1,7 @@
 """Messages that are written once, in English, and rendered in any of the three languages.
 
-Translations live in `gisgas/locale/*.toml`, keyed by the English template.
+Translations live in `gisgas/locale/*.toml`, keyed by the English template. A template gives a field, a layer
+or a setting by its raw name, and `labels` adds what the user sees in QGIS.
 """
 
 import numbers
@@ -8,13 +9,14 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 LANGUAGES = ("en", "ru", "uk")
 LOCALE = Path(__file__).parents[1] / "locale"
 PLACEHOLDER = re.compile(r"\{(\w+)(?::(\+?(?:\.\d\d?)?[dfge]))?\}")
+_MAY_HOLD_A_NAME = re.compile(r"\[[a-z]| .*[a-z][_.][a-z]|[a-z][_.][a-z].* ")
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,12 @@ class Text:
     values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def render(self, lang: str = "en") -> str:
-        template = self.template if lang == "en" else catalogue(lang).get(self.template, self.template)
-
         def fill(match: re.Match[str]) -> str:
             if match[1] not in self.values:
                 return match[0]
             return render(self.values[match[1]], lang, match[2] or "")
 
-        return PLACEHOLDER.sub(fill, template)
+        return PLACEHOLDER.sub(fill, _worded(self.template, lang))
 
     def __str__(self) -> str:
         return self.render()
@@ -53,6 +53,19 @@ def msg(template: str, /, **values: Any) -> Text:
     '3 pipes'
     """
     return Text(template, values)
+
+
+def named(name: str, choice: str = "") -> Text:
+    """A field, layer or setting whose raw name is in a variable. Any other name stays as it is.
+
+    >>> print(named("inner_mm"), named("my_column"))
+    "Bore" (inner_mm) my_column
+    """
+    from .labels import is_known  # the registry is written with `msg`
+
+    if not is_known(name):
+        return Text("{name}", {"name": name})
+    return Text(f"[{name}] = {choice}" if choice else f"[{name}]")
 
 
 def render(value: Any, lang: str = "en", spec: str = "") -> str:
@@ -82,6 +95,17 @@ def catalogue(lang: str) -> dict[str, str]:
         topic = tomllib.loads(path.read_text(encoding="utf-8"))
         entries.update({english: forms[lang] for english, forms in topic.items() if lang in forms})
     return entries
+
+
+@lru_cache(maxsize=4096)
+def _worded(english: str, lang: str) -> str:
+    """A template in that language, with labels for its raw names."""
+    template = english if lang == "en" else catalogue(lang).get(english, english)
+    if not _MAY_HOLD_A_NAME.search(template):
+        return template
+    from .labels import with_labels  # the registry is written with `msg`
+
+    return with_labels(template, lang)
 
 
 def _to_data(value: Any) -> Any:
