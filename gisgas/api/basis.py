@@ -19,7 +19,7 @@ from ..model.results import Results
 from ..model.scenarios import scenario_settings
 from ..model.schema import SCENARIOS_TABLE
 from ..model.settings import Settings, resolve_settings
-from ..model.text import msg
+from ..model.text import msg, named
 from ..workflow.calculate import Calculation, run_calculation
 from ..workflow.held import calculate_as_sized, calculate_with_sizes
 
@@ -160,7 +160,7 @@ def _joined_otherwise(basis: Basis, varied: Project, progress: Progress) -> Basi
         text = msg(
             "With these settings the pipes join differently, so the stored sizes do not fit them: {keys}. "
             "Calculate with them first, by `gisgas run`.",
-            keys=list(study_settings),
+            keys=[named(key) for key in study_settings],
         )
         raise InputError(Problem(text))
     run = run_calculation(varied, progress=progress)

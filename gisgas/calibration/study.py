@@ -46,7 +46,8 @@ def study_calibration(source: Source, suggest: int, progress: Progress) -> Calib
     gauges = validate_layer(source.project, source.run.inputs, "gauges")
     if gauges.empty and not suggest:
         text = msg(
-            "there are no gauges. Add this layer to the file, or ask where to put some with --suggest."
+            'there are no gauges. Add this layer to the file, or ask where to put some with "New gauges to '
+            'suggest" (`--suggest`).'
         )
         raise InputError(Problem(text, "gauges"))
     progress(0.0, msg("Reading the gauges"))

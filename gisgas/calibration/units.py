@@ -46,13 +46,13 @@ def _wrong_unit(measured: float, calculated: float, working_kpa: float) -> Text 
         if unit := unit_among(_SMALL_UNITS, LIKE):
             return msg(
                 "{value:g} is too much for a pipe that works at {working:g} kPa, and looks like {unit}. "
-                "Give it in kPa, or fill in tier if it is on another pipe.",
+                "Give it in kPa, or fill in [tier] if it is on another pipe.",
                 **figures,
                 unit=unit,
             )
         return msg(
-            "{value:g} is too much for a pipe that works at {working:g} kPa. "
-            "Give it in kPa above the air's pressure, or fill in tier if it is on another pipe.",
+            "{value:g} is too much for a pipe that works at {working:g} kPa. Give it in kPa above the air's "
+            "pressure, or fill in [tier] if it is on another pipe.",
             **figures,
         )
     if measured > 0 and calculated > 0 and (unit := unit_among(_LARGE_UNITS, 1.3)):

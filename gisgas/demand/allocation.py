@@ -113,7 +113,10 @@ def at_addresses(
     """One m³/h of each loaded quarter, shared among its addresses, at their nearest pipes."""
     addresses, quarters = inputs["addresses"], inputs["quarters"]
     if addresses.empty:
-        text = msg('it is "addresses", but there are no addresses. Add that layer, or choose another method.')
+        text = msg(
+            "the offtakes are to be at addresses, but there are none. Add the layer [addresses], or choose "
+            "another method."
+        )
         raise InputError(Problem(text, SETTINGS_TABLE, field="method.offtakes"))
     xy, flats = points_in_metres(inputs, "addresses"), addresses["flats"].fillna(1).to_numpy()
     address, quarter = points_in(contours.quarter_shapes, xy)

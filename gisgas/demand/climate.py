@@ -7,7 +7,7 @@ from ..model.arrays import Floats
 from ..model.errors import Problem
 from ..model.schema import SETTINGS_TABLE
 from ..model.settings import Settings
-from ..model.text import msg
+from ..model.text import msg, named
 from ..norms.demand import degree_days, heating_hours
 
 _INDOOR, _MEAN, _DAYS = "climate.indoor_c", "climate.heating_mean_c", "climate.heating_days"
@@ -34,7 +34,7 @@ def climate_problems(settings: Settings) -> list[Problem]:
             text = msg(
                 "{value} °C must be below {other}, which is {limit} °C. Check the signs.",
                 value=settings[colder],
-                other=warmer,
+                other=named(warmer),
                 limit=settings[warmer],
             )
             problems.append(Problem(text, SETTINGS_TABLE, field=colder))

@@ -13,7 +13,7 @@ from ..model.errors import Problem
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.spelling import plain
-from ..model.text import LANGUAGES, Text, msg
+from ..model.text import LANGUAGES, Text, msg, named
 from ..norms.boilers import boiler_totals
 from ..norms.demand import MJ_PER_GCAL, MJ_PER_MWH, STANDARD_FUEL_MJ_KG, gas_for_heat
 from .terms import Norms, Term, hours_of
@@ -64,7 +64,8 @@ def consumer_problems(consumers: GeoDataFrame, norms: Norms) -> list[Problem]:
     kinds, known = consumers["kind"], kind_groups(norms)
     for kind in set(kinds.unique()) - set(known):
         text = msg(
-            '"{kind}" is not a known kind. Did you mean "{nearest}"? A new kind needs a row in heat_norms.',
+            '"{kind}" is not a known kind. Did you mean "{nearest}"? A new kind needs a row in '
+            "tables.extend.heat_norms.",
             kind=kind,
             nearest=_nearest_kind(kind, known),
         )
@@ -240,7 +241,7 @@ def _warn_of_unused_fields(these: GeoDataFrame, formula: str, findings: Findings
     }
     for field in (field for field, formulas in users.items() if formula not in formulas):
         for fid in these.index[these[field] > 0]:
-            text = msg("{field} is not used for its kind. Clear it, or change the kind.", field=field)
+            text = msg("{field} is not used for its kind. Clear it, or change the kind.", field=named(field))
             findings.add("unused_field", text, "consumers", fid)
 
 

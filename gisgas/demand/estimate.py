@@ -12,7 +12,7 @@ from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.results import Addition
 from ..model.settings import Settings
-from ..model.text import msg
+from ..model.text import msg, named
 from ..network.graphs import marked
 from ..network.network import Network
 from ..norms.gas import Gas, composition
@@ -119,7 +119,8 @@ def _warn_of_overridden_composition(settings: Settings, findings: Findings) -> N
     keys = [key for key in ("gas.density_kg_m3", "gas.viscosity_m2_s", "gas.lhv_kj_m3") if settings[key]]
     if len(keys) == 3 and composition(settings):
         text = msg(
-            "The gas composition is not used, since {keys} win over it. Clear them to use it.", keys=keys
+            "The gas composition is not used, since {keys} win over it. Clear them to use it.",
+            keys=[named(key) for key in keys],
         )
         findings.add("composition_unused", text)
 

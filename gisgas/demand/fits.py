@@ -13,7 +13,7 @@ from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.schema import METERS_TABLE, SETTINGS_TABLE
 from ..model.settings import Settings
-from ..model.text import msg
+from ..model.text import msg, named
 
 _MOST_NAMED = 10
 
@@ -45,14 +45,17 @@ def check_fits(inputs: Inputs) -> None:
     """Refuse metered loads where the project has none, or they were fitted on another footing."""
     table, below_c = inputs.tables.get(METERS_TABLE), inputs.settings["demand.heating_below_c"]
     if table is None or not len(used := _used(table)):
-        text = msg('it is "meters", but the project has no fits. Run `gisgas meters` first, or choose norms.')
+        text = msg(
+            'the loads are to come from meters, but the project has no fits. Run "Loads from meters" '
+            "(`gisgas meters`) first, or set demand.basis = norms."
+        )
         raise InputError(Problem(text, SETTINGS_TABLE, field="demand.basis"))
     design_degrees(inputs.settings)
     other = used["heating_below_c"][used["heating_below_c"].notna() & (used["heating_below_c"] != below_c)]
     if len(other):
         text = msg(
-            "it is {value} °C, but the meters were fitted for {fitted} °C. "
-            "Run `gisgas meters` again, or set it back.",
+            'it is {value} °C, but the meters were fitted for {fitted} °C. Run "Loads from meters" (`gisgas '
+            "meters`) again, or set it back.",
             value=below_c,
             fitted=other.iloc[0],
         )
@@ -73,9 +76,10 @@ def stored_fits(inputs: Inputs, layer: str, findings: Findings) -> Fits:
     if (rows < 0).any():
         lost = table[rows < 0]
         text = msg(
-            "Fits in gisgas_meters that are not used, since no one feature of {layer} has their name "
-            "or account any more: {count} ({names}). Run `gisgas meters` again, or delete those rows.",
-            layer=layer,
+            "Fits in gisgas_meters that are not used, since no one feature of {layer} has their name or "
+            'account any more: {count} ({names}). Run "Loads from meters" (`gisgas meters`) again, or '
+            "delete those rows.",
+            layer=named(layer),
             count=len(lost),
             names=[
                 row.name or row.account or int(row.feature) for row in lost.head(_MOST_NAMED).itertuples()
@@ -129,8 +133,8 @@ def _owners(table: pd.DataFrame, features: pd.DataFrame) -> Ints:
         holders.setdefault((name_key(name),), []).append(row)
         holders.setdefault(("", *sorted(account_keys(account))), []).append(row)
     for fit in doubtful:
-        named, keys = holders.get((name_key(names[fit]),), []), sorted(account_keys(accounts[fit]))
-        found = holders.get(("", *keys), []) if keys else named
-        found = found if len(found) == 1 else [row for row in found if row in named]
+        namesakes, keys = holders.get((name_key(names[fit]),), []), sorted(account_keys(accounts[fit]))
+        found = holders.get(("", *keys), []) if keys else namesakes
+        found = found if len(found) == 1 else [row for row in found if row in namesakes]
         rows[fit] = found[0] if len(found) == 1 else -1
     return np.asarray(rows)

@@ -195,7 +195,8 @@ def _warn_of_missing_addresses(
         is_estimated & (addresses.share > 0) & (people > _MOST_RESIDENTS_A_FLAT * addresses.flats),
         lambda row: msg(
             "it has {residents:.0f} residents, but its addresses have only {flats:.0f} flats, so the "
-            "metered ones replace {share:.0f} % of its demand. Add its other addresses, or fill their flats.",
+            "metered ones replace {share:.0f} % of its demand. Add its other addresses, or fill their "
+            "[flats].",
             residents=people[row],
             flats=addresses.flats[row],
             share=100 * addresses.share[row],

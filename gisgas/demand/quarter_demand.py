@@ -34,8 +34,8 @@ def table_problems(quarters: GeoDataFrame, norms: Norms) -> list[Problem]:
         )
     if norms.settings["demand.norms"] == "dbn" and norms.settings["demand.fuel"] == "lpg":
         text = msg(
-            "gisgas has the ДБН norms for natural gas only. "
-            "For liquefied gas choose sp42, and give your own norms in tables.extend.heat_norms."
+            "gisgas has the ДБН norms for natural gas only. For liquefied gas set demand.norms = sp42, and "
+            "give your own norms in tables.extend.heat_norms."
         )
         problems.append(Problem(text, SETTINGS_TABLE, field="demand.norms"))
     return problems

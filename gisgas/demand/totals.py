@@ -9,7 +9,7 @@ from ..model.arrays import Ints, Json
 from ..model.demand_terms import GROUPS, WEATHER_GROUPS
 from ..model.findings import Findings
 from ..model.registry import LAYERS
-from ..model.text import msg
+from ..model.text import msg, named
 from ..norms.demand import MONTH_DAYS
 from .climate import Climate
 from .terms import Term
@@ -90,7 +90,7 @@ def note_missing_figures(trace: pd.DataFrame, climate: Climate, findings: Findin
     if (unknown & (trace["formula"] == "heating")).any():
         text = msg(
             "The annual demand of heating is left empty. It needs the settings {keys}.",
-            keys=climate.missing_for_year,
+            keys=[named(key) for key in climate.missing_for_year],
         )
         findings.add("no_climate", text)
     others = trace[unknown & (trace["formula"] != "heating")]
@@ -107,6 +107,7 @@ def note_missing_figures(trace: pd.DataFrame, climate: Climate, findings: Findin
         and (trace["group"].isin(WEATHER_GROUPS) & (trace["annual_m3"] > 0)).any()
     ):
         text = msg(
-            "Heating by month is left empty. It needs the settings {keys}.", keys=climate.missing_for_months
+            "Heating by month is left empty. It needs the settings {keys}.",
+            keys=[named(key) for key in climate.missing_for_months],
         )
         findings.add("no_monthly_climate", text)

@@ -54,7 +54,8 @@ def laid_over(sizes: Sizes, network: Network, earlier: Inputs, case: Case, input
     if not has_same_segments:
         text = msg(
             'In the scenario "{name}" the pipes join differently, so the sizes that were chosen do not fit '
-            "them. Make those sizes the pipes' own with `gisgas accept`, or run this scenario first.",
+            'them. Make those sizes the pipes\' own with "Accept the chosen sizes" (`gisgas accept`), or run '
+            "this scenario first.",
             name=inputs.scenario,
         )
         raise InputError(Problem(text))

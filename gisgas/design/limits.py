@@ -19,7 +19,9 @@ def report_limits(placed: Placed, inputs: Inputs, findings: Findings, out: int |
 
     def add(text: Text, stretch: int, at: Floats | None = None) -> None:
         if out is not None:
-            text = msg("with pipe {pipe} out, {problem}", pipe=fid[out], problem=text)
+            text = msg(
+                "with pipe {pipe} out, {problem}", pipe=findings.called("pipes", fid[out]), problem=text
+            )
         findings.add("no_feasible_size", text, "pipes", fid[circuit.segment[stretch]], at)
 
     stretch_at = np.zeros(len(task.need), dtype=np.intp)

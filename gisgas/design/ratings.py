@@ -33,8 +33,8 @@ def check_given(case: Case, given: Sizes, inputs: Inputs, findings: Findings) ->
     assumed = np.unique(pipes[unnamed[pipes] & inputs["pipes"]["roughness_mm"].isna().to_numpy()[pipes]])
     if len(assumed):
         text = msg(
-            "no material is named, so {material} is assumed. Such pipes: {count}. "
-            "Fill material, or set method.material.",
+            "no material is named, so {material} is assumed. Such pipes: {count}. Fill [material], or set "
+            "method.material.",
             material=MATERIALS[inputs.settings["method.material"]],
             count=len(assumed),
         )

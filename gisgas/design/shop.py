@@ -8,7 +8,7 @@ from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.schema import SETTINGS_TABLE
 from ..model.terms import HIGH, TIER_NAMES
-from ..model.text import msg
+from ..model.text import msg, named
 from ..norms.flow import roughness_mm
 from .costs import PriceList
 from .ratings import load_catalogues
@@ -22,8 +22,8 @@ class Shop:
         self._catalogues, self.prices = load_catalogues(inputs), PriceList(inputs.tables)
         self._unpriced: dict[str, None] = {}
 
-    def offer(self, tier: int, material: str, named: bool, kpa: float, fid: int) -> pd.DataFrame:
-        rows = self.rated(tier, material, named, kpa, fid)
+    def offer(self, tier: int, material: str, is_named: bool, kpa: float, fid: int) -> pd.DataFrame:
+        rows = self.rated(tier, material, is_named, kpa, fid)
         if material == "steel_used" and not self._replacing:
             rows = rows.assign(material=rows["material"].replace("steel", material))
         price = rows["inner_mm"].to_numpy()
@@ -49,7 +49,7 @@ class Shop:
             text = msg("Sizes with no price were not considered: {sizes}.", sizes=list(self._unpriced))
             self._findings.add("unpriced_sizes", text)
 
-    def rated(self, tier: int, material: str, named: bool, kpa: float, fid: int) -> pd.DataFrame:
+    def rated(self, tier: int, material: str, is_named: bool, kpa: float, fid: int) -> pd.DataFrame:
         """The sizes of the pipe's catalogue that hold this pressure, smallest bore first."""
         table, key = self._catalogues, f"sizing.catalog.{TIER_NAMES[tier]}"
         names = table["catalog"].str.casefold()
@@ -67,7 +67,11 @@ class Shop:
         rated = table["max_kpa"] >= kpa
         if (offered & rated).any():
             return table[offered & rated]
-        if not self._settings[key] and (self._replacing or not named) and (rated & (names == "steel")).any():
+        if (
+            not self._settings[key]
+            and (self._replacing or not is_named)
+            and (rated & (names == "steel")).any()
+        ):
             text = msg("no polyethylene pipe is rated for {pressure} kPa, so steel is chosen.", pressure=kpa)
             self._findings.add("steel_chosen", text, "pipes", fid)
             return table[rated & (names == "steel")]
@@ -76,6 +80,6 @@ class Shop:
             "Change the material, or set {key}.",
             catalog=name,
             pressure=kpa,
-            key=key,
+            key=named(key),
         )
         raise InputError(Problem(text, "pipes", int(fid), field="size"))

@@ -101,7 +101,7 @@ def _check_streets(cascade: Cascade, state: State, inputs: Inputs, findings: Fin
             pressure=max(state.pressure_kpa[area.lowest], 0),
             limit=cascade.street_kpa[area.lowest],
             count=len(area.points),
-            cause=area.cause_fid,
+            cause=findings.called("pipes", area.cause_fid),
         )
         findings.add("low_pressure", text, "pipes", area.pipe_fid, area.xy)
 

@@ -30,6 +30,7 @@ def check_pictures(
             "with the loads at their addresses, the pressure here falls to {pressure:.3f} kPa, and "
             "{limit:.3f} kPa is required. Pipe {cause} loses most. "
             "Enlarge the pipes on the way, or let sizing.method = optimal choose them.",
+            cause=findings.called("pipes", area.cause_fid),
             **figures,
         )
         findings.add("low_at_addresses", text, "pipes", area.pipe_fid, area.xy)
@@ -38,6 +39,7 @@ def check_pictures(
             "when each side of the ring peaks for its own flats, the pressure here falls to "
             "{pressure:.3f} kPa, and {limit:.3f} kPa is required. Pipe {cause} loses most. "
             "Enlarge the pipes on the way, or let sizing.method = optimal choose them.",
+            cause=findings.called("pipes", area.cause_fid),
             **figures,
         )
         findings.add("low_on_ring_side", text, "pipes", area.pipe_fid, area.xy)
@@ -60,7 +62,4 @@ def new_failures(
     for area in worst_areas(other, solved, fails, inputs):
         if not has_error[area.points].any():
             pressure_kpa = max(solved.pressure_kpa[area.lowest], 0)
-            yield (
-                area,
-                {"pressure": pressure_kpa, "limit": required_kpa[area.lowest], "cause": area.cause_fid},
-            )
+            yield area, {"pressure": pressure_kpa, "limit": required_kpa[area.lowest]}

@@ -37,7 +37,7 @@ def _check_zones(cascade: Cascade, inputs: Inputs, findings: Findings) -> None:
     gaps = {zone[gap.segment]: gap for gap in find_gaps(network, has_source, inputs)} if len(dry) else {}
     for segment, at in zip(dry, network.lines.map_point(dry), strict=True):
         if gap := gaps.get(zone[segment]):
-            segment, at, cause = gap.segment, gap.xy, _describe_gap(gap, inputs)
+            segment, at, cause = gap.segment, gap.xy, _describe_gap(gap, inputs, findings)
         elif has_source[network.start[segment]]:
             cause = msg("A closed valve or pipe cuts them off. Open it, or feed them another way.")
         else:
@@ -63,14 +63,14 @@ def _check_zones(cascade: Cascade, inputs: Inputs, findings: Findings) -> None:
         findings.add("unsupplied", text, "consumers", inputs["consumers"].index[row])
 
 
-def _describe_gap(gap: Gap, inputs: Inputs) -> Text:
+def _describe_gap(gap: Gap, inputs: Inputs, findings: Findings) -> Text:
     if gap.station >= 0:
         return msg(
             "A gap of {width:.1f} m parts them here from station {station}. Draw the pipe to the station.",
             width=gap.width_m,
-            station=inputs["stations"].index[gap.station],
+            station=findings.called("stations", inputs["stations"].index[gap.station]),
         )
-    other = inputs["pipes"].index[gap.pipe]
+    other = findings.called("pipes", inputs["pipes"].index[gap.pipe])
     if gap.width_m < TOUCH_M:
         return msg("They meet pipe {other} here with no joint. Join them, or add a station.", other=other)
     return msg(

@@ -18,7 +18,7 @@ from ..model.registry import INPUT_LAYERS, LAYERS, SETTINGS
 from ..model.results import Results
 from ..model.schema import Field
 from ..model.settings import resolve_settings
-from ..model.text import msg
+from ..model.text import msg, named
 from ..model.validation import validate
 from . import meta
 from .checksums import checksums, edited_layer, read_columns
@@ -95,7 +95,7 @@ def require_catalogues(path: PathLike, settings: Mapping[str, Any]) -> None:
             text = msg(
                 'it was last calculated with {key} = "{catalogue}", and that file is missing. Put it back, '
                 "or calculate again with `gisgas run`, naming its new place or leaving it out.",
-                key=key,
+                key=named(key),
                 catalogue=catalogue,
             )
             raise refusal(path, text)
@@ -143,7 +143,7 @@ def _current_inputs(
         if setting.affects_results and not key.startswith("tables.") and now[key] != before[key]:
             text = msg(
                 "its results were calculated with another value of {key}. Calculate again with `gisgas run`.",
-                key=key,
+                key=named(key),
             )
             raise refusal(path, text)
     as_calculated = table_paths(with_absolute_paths(run["settings"], folder))
@@ -239,6 +239,7 @@ def _empty(record: Mapping[str, Any], inputs: Inputs) -> Any:
 
 def _incomplete(path: PathLike, layer: str) -> InputError:
     text = msg(
-        "its results in {layer} were changed or deleted. Calculate again with `gisgas run`.", layer=layer
+        "its results in {layer} were changed or deleted. Calculate again with `gisgas run`.",
+        layer=named(layer),
     )
     return refusal(path, text)

@@ -16,7 +16,7 @@ from ..model.project import Inputs
 from ..model.registry import INPUT_LAYERS, LAYERS, PROJECT_TABLES, SETTINGS
 from ..model.results import Results
 from ..model.schema import FORMAT_VERSION, RESULT_PREFIX
-from ..model.text import msg
+from ..model.text import msg, named
 from ..model.validation import validate
 from . import meta
 from .checksums import checksums, edited_layer, read_columns, written_checksums
@@ -339,5 +339,5 @@ def _put_study_columns(db: sqlite3.Connection, path: PathLike, name: str, frame:
     clear_columns(db, table, columns)
     if update_columns(db, table, rows) != len(frame):
         raise refusal(
-            path, msg("some of the features are no longer in {layer}. Calculate again.", layer=name)
+            path, msg("some of the features are no longer in {layer}. Calculate again.", layer=named(name))
         )

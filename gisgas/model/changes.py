@@ -15,7 +15,7 @@ from .registry import INPUT_LAYERS, LAYERS
 from .schema import SCENARIOS_TABLE, SETTINGS_TABLE, Field, Layer
 from .settings import canonical_key, resolve_settings
 from .spelling import fold, folds, plain
-from .text import Text, msg
+from .text import Text, msg, named
 from .values import format_value
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def _settings(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -
 def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> tuple[str, Field] | None:
     """The layer and the field that these rows name. None, with their problems, if there is none."""
     typed_layer, typed_field = rows["layer"].iloc[0], rows["field"].iloc[0]
-    layer = named(typed_layer, INPUT_LAYERS.values())
+    layer = find_named(typed_layer, INPUT_LAYERS.values())
     if layer is None:
         text = msg('"{value}" is not one of {choices}.', value=typed_layer, choices=list(INPUT_LAYERS))
         problems += _refused(rows, "layer", text)
@@ -118,12 +118,12 @@ def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> 
     if not typed_field:
         problems += _refused(rows, "field", msg("a value is required. Fill it in."))
         return None
-    field = named(typed_field, layer.input_fields)
+    field = find_named(typed_field, layer.input_fields)
     if field is None:
         names = [field.name for field in layer.input_fields]
         text = msg(
             '{layer} has no input field "{name}". Did you mean "{nearest}"?',
-            layer=layer.name,
+            layer=named(layer.name),
             name=typed_field,
             nearest=get_close_matches(plain(typed_field), names, n=1, cutoff=0)[0],
         )
@@ -139,7 +139,7 @@ def _target(rows: pd.DataFrame, project: "Project", problems: list[Problem]) -> 
     return layer.name, field
 
 
-def named(typed: str, candidates: Collection[_Named]) -> _Named | None:
+def find_named(typed: str, candidates: Collection[_Named]) -> _Named | None:
     """The layer or field that this is the name of, or else the label in any language."""
     by_name = [each for each in candidates if fold(each.name) == fold(typed)]
     found = by_name or [each for each in candidates if fold(typed) in folds(each.label)]
@@ -163,7 +163,7 @@ def _cells(
     for number, fid in fids[fids.notna() & ~is_known].items():
         text = msg(
             "{layer} has no feature {feature}. If it was deleted, delete this row; otherwise correct its id.",
-            layer=layer,
+            layer=named(layer),
             feature=int(fid),
         )
         problems += _refused(rows.loc[[number]], "feature", text)

@@ -10,7 +10,6 @@ from .registry import LAYERS, SETTINGS, TABLES
 from .schema import SETTINGS_TABLE
 from .text import LANGUAGES, Text, msg, named
 
-
 KINDS = {
     "pipes": msg("pipe"),
     "stations": msg("station"),

@@ -1,7 +1,7 @@
 """Findings: what a calculation noticed, where, and what to do about it."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 
 from .arrays import Bools, Floats, Ints
 from .codes import CODES, Severity
-from .errors import place
+from .errors import called, place
 from .import_warnings import standing_warnings
 from .project import Inputs
 from .registry import INPUT_LAYERS
@@ -82,14 +82,27 @@ class Findings:
         for row in rows[: 1 if is_grouped else None].tolist():
             said = text if isinstance(text, Text) else text(row)
             if is_grouped:
-                others = fids[rows[1 : MOST_LISTED + 1]].tolist()
+                others = self.listed(layer, fids[rows[1 : MOST_LISTED + 1]])
                 said = msg(
                     "{problem} Other features like it: {count} ({features}).",
                     problem=said,
                     count=len(rows) - 1,
-                    features=others if len(others) == len(rows) - 1 else [*others, "…"],
+                    features=[*others, "…"] if len(rows) - 1 > MOST_LISTED else others,
                 )
             self.add(code, said, layer, fids[row], at(row) if at else None, severity=severity)
+
+    def called(self, layer: str, feature: int | np.integer[Any]) -> Text:
+        """Another feature in a finding's text, which has its kind: `pipe {other}`."""
+        return called(layer, int(feature), self._inputs[layer].at[feature, "name"])
+
+    def listed(self, layer: str, features: Iterable[int]) -> list[Text]:
+        """Features of one layer, briefly: each by its name, and by its fid where the name does not tell."""
+        names = self._inputs[layer]["name"]
+        own = names.loc[list(features)]
+        bearers = names[names.isin(own)].value_counts()
+        by_name = [called(layer, fid, name, with_fid=bearers[name] > 1) for fid, name in own.items() if name]
+        nameless = own.index[own == ""].tolist()
+        return [*by_name, Text("fid {fids}", {"fids": nameless})] if nameless else by_name
 
     def copy(self) -> "Findings":
         twin = Findings(self._inputs)
@@ -129,7 +142,7 @@ def note_unread_fields(inputs: Inputs, findings: Findings) -> None:
     for (layer, name), feature in inputs.unread.items():
         text = msg(
             'the column "{name}" is taken as your own, and is not read. If it holds "{title}", '
-            "remove {entry} from the setting input.own_fields.",
+            "remove {entry} from input.own_fields.",
             name=name,
             title=INPUT_LAYERS[layer].field(name).label,
             entry=f"{layer}.{name}",

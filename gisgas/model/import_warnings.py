@@ -15,7 +15,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from .arrays import Objects
-from .text import Text, msg
+from .text import Text, msg, named
 
 CHECKED = "input.checked"
 _LISTED = 10
@@ -69,15 +69,14 @@ class LastingWarning:
         """The text, with the features that it concerns and the way to put it to rest."""
         if not features:
             return msg(
-                "{text} Once checked, add {number} to the setting input.checked.",
+                "{text} Once checked, add {number} to input.checked.",
                 text=self.text,
                 number=self.number,
             )
         return msg(
-            "{text} Features of {layer}: {count} (ids {ids}). "
-            "Once checked, add {number} to the setting input.checked.",
+            "{text} Features of {layer}: {count} (fid {ids}). Once checked, add {number} to input.checked.",
             text=self.text,
-            layer=self.cause.layer,
+            layer=named(self.cause.layer),
             count=len(features),
             ids=[*features[:_LISTED], *["…"] * (len(features) > _LISTED)],
             number=self.number,

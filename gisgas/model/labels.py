@@ -3,9 +3,9 @@
 A template and its translations hold only the raw name. One with `_` or `.` is known by its look, and one
 that is a plain word stands in square brackets:
 
-    Fill inlet_kpa.               Fill "Inlet pressure" (inlet_kpa).
-    Clear [closed].               Clear "Closed".
-    Set method.heights = z.       Set "Height correction" = "from the lines' Z values" (setting method.heights = z).
+    inlet_kpa                "Inlet pressure" (inlet_kpa)
+    [boilers]                «Котлы» (boilers)
+    method.heights = none    "Height correction" = "level ground" (setting method.heights = none)
 
 Code stays as it is typed: what stands in backticks or quotes, and `key=value`.
 """

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from .changes import clean_rows, named
+from .changes import clean_rows, find_named
 from .edits import SHARED_FIELDS
 from .errors import BadValue
 from .numerals import likely_number
@@ -24,12 +24,12 @@ def rows_for_pieces(table: pd.DataFrame, pieces: GeoDataFrame) -> tuple[pd.Index
     `pieces` is as in `PipeEdits`. A total for the whole pipe is shared among its pieces by their lengths.
     """
     rows = clean_rows(table)
-    of_pipes = rows["layer"].isin([name for name in rows["layer"].unique() if named(name, [_PIPES])])
+    of_pipes = rows["layer"].isin([name for name in rows["layer"].unique() if find_named(name, [_PIPES])])
     rows = rows[of_pipes & rows["feature"].map(likely_number).isin(pieces["source"].tolist())]
     length = pd.Series(shapely.length(np.asarray(pieces.geometry.values)), pieces.index)
     added = []
     for row in rows.to_dict("records"):
-        field = named(row["field"], _PIPES.input_fields)
+        field = find_named(row["field"], _PIPES.input_fields)
         own = length[pieces["source"] == likely_number(row["feature"])]
         for fid, share in (own / own.sum()).iloc[: 1 if field is _PIPES.field("continues") else None].items():
             added.append({**row, "feature": fid, "value": _share_of(row["value"], field, share)})

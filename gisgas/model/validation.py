@@ -234,7 +234,7 @@ def _clean_catalogues(given: Mapping[str, pd.DataFrame], problems: list[Problem]
         if key in PROJECT_TABLES and isinstance(frame, pd.DataFrame):
             continue
         if key not in SETTINGS or not key.startswith("tables.") or not isinstance(frame, pd.DataFrame):
-            text = msg("not a catalogue table. Give a DataFrame under a key such as tables.extend.pipes.")
+            text = msg('not a catalogue table. Give a DataFrame under a key such as "tables.extend.pipes".')
             problems.append(Problem(text, key))
             continue
         tables[key] = _clean_rows(frame, TABLES[key.split(".", 2)[2]].fields, key, problems)

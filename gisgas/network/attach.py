@@ -178,7 +178,7 @@ def _attach_valves(drawing: Drawing, inputs: Inputs, findings: Findings) -> Floa
         text = msg(
             "it stands {gap:.1f} m from pipe {pipe} and was put on it. Move it onto its own pipe.",
             gap=gap,
-            pipe=pipe,
+            pipe=findings.called("pipes", pipe),
         )
         findings.add("valve_off_pipe", text, "valves", fid, severity="warning" if closed else "note")
     for fid, closed in valves["closed"][np.isnan(position)].items():

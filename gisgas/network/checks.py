@@ -36,7 +36,7 @@ def _note_crossings(network: Network, crossings: Crossings, inputs: Inputs, find
         text = msg(
             "it crosses pipe {other} and is not joined to it. "
             "If they are connected, give both a vertex here.",
-            other=fid[second],
+            other=findings.called("pipes", fid[second]),
         )
         findings.add("crossing", text, "pipes", fid[first], at)
 
@@ -63,7 +63,7 @@ def _check_stated_pressures(network: Network, inputs: Inputs, findings: Findings
             "it is drawn for {own} kPa and ends on pipe {other}, drawn for {value} kPa, so they are not "
             "joined. Correct working_kpa, or put a station between them.",
             own=own_kpa[row],
-            other=fid[network.pipe[hits.line[row]]],
+            other=findings.called("pipes", fid[network.pipe[hits.line[row]]]),
             value=other_kpa[row],
         )
         findings.add("near_miss", text, "pipes", fid[network.pipe[own[row]]], network.node_xy[node[row]])
@@ -82,7 +82,7 @@ def _check_valves(network: Network, inputs: Inputs, findings: Findings) -> None:
         text = msg(
             "it also stands on pipe {other}, which it does not shut. "
             "Move it along the pipe that it belongs to.",
-            other=inputs["pipes"].index[network.pipe[segment]],
+            other=findings.called("pipes", inputs["pipes"].index[network.pipe[segment]]),
         )
         findings.add("valve_on_joint", text, "valves", valves.index[valve])
     for fid, count in zip(valves.index[shuts_many], degree[shuts_many], strict=True):

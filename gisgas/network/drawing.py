@@ -233,7 +233,7 @@ def _report_left_out(drawn: Ints, inputs: Inputs, findings: Findings) -> None:
     for fid, shape in pipes.geometry[~marked(len(pipes), drawn)].items():
         z = shapely.get_coordinates(shape, include_z=True)[:, 2]
         if len(z) and np.ptp(z) > 2 * TOUCH_M:
-            text = msg('it is a riser, and is left out. Set method.heights to "z" to calculate it.')
+            text = msg('it is a riser, and is left out. Set method.heights = "z" to calculate it.')
         else:
             text = msg("the line is empty or has no length, so the pipe is left out. Redraw it or delete it.")
         findings.add("pipe_without_length", text, "pipes", fid)

@@ -6,7 +6,7 @@ import shapely
 from ..model.arrays import Bools, Floats, Ints
 from ..model.findings import Findings
 from ..model.project import Inputs
-from ..model.text import msg
+from ..model.text import msg, named
 from .graphs import least_by, marked, max_by, min_by, sum_by
 from .network import Network
 from .polylines import HEIGHT, MAP
@@ -29,12 +29,12 @@ def note_unused_heights(inputs: Inputs, findings: Findings) -> None:
     for source, rows in filled.items():
         if source != method and rows.any():
             text = msg(
-                'its heights ({field}) are not used, since method.heights is "{method}". '
-                'Such pipes: {count}. Set it to "{source}" to use them.',
-                field="Z" if source == "z" else "rise_m",
-                method=method,
+                "its heights in {field} are not used, since {method}. Such pipes: {count}. Set {source} to "
+                "use them.",
+                field="Z" if source == "z" else named("rise_m"),
+                method=named("method.heights", method),
                 count=int(rows.sum()),
-                source=source,
+                source=named("method.heights", source),
             )
             findings.add("heights_unused", text, "pipes", pipes.index[rows.argmax()])
 

@@ -10,7 +10,7 @@ from ..model.errors import InputError, Problem
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.terms import LOW
-from ..model.text import msg
+from ..model.text import msg, named
 from .forest import Forest
 from .graphs import components, least_by, max_by, min_by, sum_by, weighted_graph
 from .height_checks import check_rises, check_z, note_unused_heights
@@ -35,9 +35,9 @@ def with_heights(network: Network, kept: Floats, inputs: Inputs, findings: Findi
         is_given = inputs["pipes"]["rise_m"].notna().any()
     if not is_given:
         text = msg(
-            'method.heights is "{method}", but no pipe has a height, so the ground is taken as level. '
-            "Fill in the Z values or rise_m.",
-            method=method,
+            "{method}, but no pipe has a height, so the ground is taken as level. Fill in the Z values or "
+            "rise_m.",
+            method=named("method.heights", method),
         )
         findings.add("no_heights", text, "pipes", at=network.node_xy[0])
     return network
@@ -85,7 +85,7 @@ def _refuse_flat_low_pipes(rows: Ints, inputs: Inputs) -> None:
     """At low pressure a few metres decide the result, so no height is guessed there."""
     if len(rows):
         text = msg(
-            'the line has no Z values, but method.heights is "z". Give it heights, or change the setting.'
+            "the line has no Z values, but method.heights = z. Give it heights, or change the setting."
         )
         raise InputError(
             Problem(text, "pipes", fid, name) for fid, name in inputs["pipes"]["name"].iloc[rows].items()

@@ -38,7 +38,7 @@ def without_overlaps(sketch: Sketch, inputs: Inputs, findings: Findings) -> Sket
             "{length:.1f} m of it lies on pipe {other} and is left out. Delete the duplicate, "
             "or draw the two apart if both exist.",
             length=overlap_m[row],
-            other=pipes.index[other],
+            other=findings.called("pipes", pipes.index[other]),
         )
         findings.add("overlap", text, "pipes", pipes.index[row], at)
     return Sketch(sketch.redrawn(~marked(len(sketch.cut), pieces[dropped]), drawing.level[sketch.line]))
@@ -86,7 +86,7 @@ def check_twins(network: Network, inputs: Inputs, findings: Findings) -> None:
         text = msg(
             "it runs within {gap} m of pipe {other}, and both are counted. Delete one if it is a duplicate.",
             gap=TWIN_GAP_M,
-            other=fid[other[row]],
+            other=findings.called("pipes", fid[other[row]]),
         )
         findings.add("overlap", text, "pipes", fid[pipe[row]], at)
 

@@ -159,7 +159,9 @@ class _Report:
     def snaps(self, hits: Hits) -> None:
         for end, line, _, gap in zip(*hits, strict=True):
             text = msg(
-                "its end was joined to pipe {other}, {gap:.2f} m away.", other=self._fid[line], gap=gap
+                "its end was joined to pipe {other}, {gap:.2f} m away.",
+                other=self._findings.called("pipes", self._fid[line]),
+                gap=gap,
             )
             self._findings.add("snapped", text, "pipes", self._end_fid[end], self._xy[end])
 
@@ -178,7 +180,7 @@ class _Report:
             text = msg(
                 "it ends {gap:.2f} m from pipe {other} and is not joined to it. "
                 "If they are connected, extend it or raise topology.snap_m.",
-                other=self._fid[line],
+                other=self._findings.called("pipes", self._fid[line]),
                 gap=gap,
             )
             self._findings.add("near_miss", text, "pipes", self._end_fid[end], self._xy[end])
@@ -189,6 +191,6 @@ class _Report:
                 "it has a joint {gap:.3f} m from pipe {other}, and is not joined to that pipe. "
                 "If they are connected, move the joint onto it.",
                 gap=gap,
-                other=self._fid[line],
+                other=self._findings.called("pipes", self._fid[line]),
             )
             self._findings.add("near_miss", text, "pipes", self._end_fid[end], self._xy[end])

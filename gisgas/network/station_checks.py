@@ -67,6 +67,6 @@ def _check_loose_ends(network: Network, inputs: Inputs, findings: Findings) -> N
             "it ends {gap:.1f} m from station {station} and is not connected to it. "
             "If it should be, draw it and the station's other pipes to the station.",
             gap=loose.gap_m[row],
-            station=inputs["stations"].index[loose.station[row]],
+            station=findings.called("stations", inputs["stations"].index[loose.station[row]]),
         )
         findings.add("near_miss", text, "pipes", inputs["pipes"].index[network.pipe[loose.segment[row]]], at)

@@ -93,7 +93,7 @@ def _stuck_valves(stuck: Iterable[int], inputs: Inputs) -> Bools:
             text = msg("there is no such valve. Give the feature id (fid) of one that will not close.")
             problems.append(Problem(text, "valves", fid))
         elif valves["closed"].loc[fid]:
-            text = msg("it is marked as closed. If it lets gas through, clear its field closed.")
+            text = msg("it is marked as closed. If it lets gas through, clear its field [closed].")
             problems.append(Problem(text, "valves", fid))
     if problems:
         raise InputError(problems)

@@ -99,7 +99,7 @@ def check_quarters(town: Town, findings: Findings) -> None:
         np.unique(inner[is_same]),
         lambda row: msg(
             "it lies on quarter {other}, and the loads of both count. Delete one, or redraw them apart.",
-            other=holder[row],
+            other=findings.called("quarters", holder[row]),
         ),
     )
 
@@ -120,7 +120,7 @@ def _report(town: Town, layer: str, original: Ints, findings: Findings) -> None:
         lambda row: msg(
             "it looks like a copy of feature {other}, and both count. "
             "Delete one, or give them different names if both are real.",
-            other=town.inputs[layer].index[original[row]],
+            other=findings.called(layer, town.inputs[layer].index[original[row]]),
         ),
     )
 

@@ -74,6 +74,6 @@ def check_stations_as_consumers(town: Town, findings: Findings) -> None:
         lambda row: msg(
             "it seems to stand for station {station}, whose flow is already drawn from the same pipes. "
             "Delete it, or give it a name of its own if it is another load.",
-            station=station_of[row],
+            station=findings.called("stations", station_of[row]),
         ),
     )

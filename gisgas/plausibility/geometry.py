@@ -166,7 +166,9 @@ def check_missing_pieces(town: Town, findings: Findings) -> None:
             "it stops {width:.1f} m short of pipe {other}, which goes on in the same line. "
             "If they are one main, draw the missing piece.",
             width=width_m[pair_of[row]],
-            other=town.inputs["pipes"].index[network.pipe[segment[second[pair_of[row]]]]],
+            other=findings.called(
+                "pipes", town.inputs["pipes"].index[network.pipe[segment[second[pair_of[row]]]]]
+            ),
         ),
         at=lambda row: tip[first[pair_of[row]], MAP],
     )

@@ -10,7 +10,7 @@ from ..model.arrays import Bools, Floats
 from ..model.demand_terms import BOILER_HOUSES, RESIDENTS
 from ..model.findings import Findings
 from ..model.terms import HIGH
-from ..model.text import Text, msg
+from ..model.text import Text, msg, named
 from ..network.graphs import pick
 from ..norms.flow import velocity_ms
 from .town import Town
@@ -34,8 +34,8 @@ _QUARTER_FIGURES = (*RESIDENTS, "heated_area_m2")
 def check_some_load(town: Town, findings: Findings) -> None:
     if not town.loads.total_m3h:
         text = msg(
-            "Nothing takes gas, so every pressure is a set point. Fill the layers named quarters or "
-            "consumers, or path_flow_m3h of the pipes. Import loads that are in a layer of another name."
+            "Nothing takes gas, so every pressure is a set point. Fill the layers [quarters] or "
+            "[consumers], or path_flow_m3h of the pipes. Import loads that are in a layer of another name."
         )
         findings.add("no_load", text, at=town.network.node_xy[0])
 
@@ -63,7 +63,7 @@ def check_small_flows(town: Town, findings: Findings) -> None:
 def _too_small(field: str, flow_m3h: Floats, row: int) -> Text:
     return msg(
         "{field} is only {flow:g} m³/h. Check that it is not in thousands of m³/h, or in kg/s.",
-        field=field,
+        field=named(field),
         flow=flow_m3h[row],
     )
 
@@ -125,7 +125,7 @@ def check_rated_flows(town: Town, findings: Findings) -> None:
 def _in_kw(field: str, rated_m3h: Floats, row: int) -> Text:
     return msg(
         "{field} is {flow:g} m³/h for each flat. Check that it is not in kW, or for all the flats together.",
-        field=field,
+        field=named(field),
         flow=rated_m3h[row],
     )
 
@@ -178,7 +178,7 @@ def check_placeholders(town: Town, findings: Findings) -> None:
 def _placeholder(field: str, values: Floats, row: int) -> Text:
     return msg(
         '{field} is {value:.0f}, and is used. If that stands for "not known", fill in the true figure.',
-        field=field,
+        field=named(field),
         value=values[row],
     )
 

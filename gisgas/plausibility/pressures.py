@@ -5,7 +5,7 @@ import numpy as np
 from ..model.arrays import Bools
 from ..model.findings import Findings
 from ..model.terms import LOW, STEP_RATIO, TIER_NAMES, TIER_TOP_KPA, TIERS
-from ..model.text import Text, msg
+from ..model.text import Text, msg, named
 from ..model.units import PA
 from ..network.graphs import marked, min_by, pick
 from ..norms.flow import tier_of
@@ -99,7 +99,7 @@ def _report_unit(town: Town, layer: str, field: str, rows: Bools, unit: Text, fi
         rows,
         lambda row: msg(
             "{field} is {value:g} kPa, which looks like a figure in {unit}. Give it in kPa.",
-            field=field,
+            field=named(field),
             value=town.column(layer, field)[row],
             unit=unit,
         ),
@@ -153,8 +153,8 @@ def check_household_pressure(town: Town, findings: Findings) -> None:
         "consumers",
         dwelling & (at_appliance_kpa > LOW_TOP_KPA) & (~np.isnan(outlet_kpa) | ~_has_regulator(town)),
         lambda row: msg(
-            "up to {pressure:g} kPa reaches its household appliances. Set its tier to low if it belongs on "
-            "a low-pressure pipe, or give its regulator an outlet_kpa of 3 or less.",
+            "up to {pressure:g} kPa reaches its household appliances. Set [tier] = low if it belongs on a "
+            "low-pressure pipe, or give its regulator an outlet_kpa of 3 or less.",
             pressure=at_appliance_kpa[row],
         ),
     )
@@ -208,5 +208,7 @@ def check_nearest_tier(town: Town, findings: Findings) -> None:
 
 def _has_regulator(town: Town) -> Bools:
     """By consumer, whether any of its fields shows that it is meant for more than low pressure."""
-    named = (town.column("consumers", "regulator") != "") | ~np.isnan(town.column("consumers", "outlet_kpa"))
-    return named | (town.column("consumers", "min_pressure_kpa") > LOW_TOP_KPA)
+    is_given = (town.column("consumers", "regulator") != "") | ~np.isnan(
+        town.column("consumers", "outlet_kpa")
+    )
+    return is_given | (town.column("consumers", "min_pressure_kpa") > LOW_TOP_KPA)

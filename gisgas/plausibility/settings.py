@@ -3,7 +3,7 @@
 from ..model.findings import Findings
 from ..model.registry import SETTINGS
 from ..model.schema import SETTINGS_TABLE
-from ..model.text import Text, msg
+from ..model.text import Text, msg, named
 from ..norms.gas import composition
 from .town import Town
 
@@ -33,7 +33,7 @@ def check_usual_ranges(town: Town, findings: Findings) -> None:
         if value and not (least or 0) <= value <= (most or value):
             text = msg(
                 "{key} is {value:g}, which is far from what is usual. Check its unit: {meaning}.",
-                key=key,
+                key=named(key),
                 value=value,
                 meaning=[setting.label, setting.unit]
                 if setting.unit and str(setting.unit)

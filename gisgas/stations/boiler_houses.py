@@ -76,14 +76,14 @@ def _with_equal_boilers(listed: pd.DataFrame, consumers: pd.DataFrame, flow_m3h:
 def _differs(house: Row) -> Text:
     return msg(
         "its boilers burn {boilers:.1f} m³/h, but the network and the header are calculated for {flow:.1f} "
-        "m³/h. Unless some boilers stand by, clear demand_m3h and quantity, or correct boilers.",
+        "m³/h. Unless some boilers stand by, clear demand_m3h and [quantity], or correct [boilers].",
         boilers=house.boilers_m3h,
         flow=house.flow_m3h,
     )
 
 
 def _unlisted(_house: Row) -> Text:
-    return msg("only the header is sized. Fill boilers or boiler_count to size each boiler's branch.")
+    return msg("only the header is sized. Fill [boilers] or boiler_count to size each boiler's branch.")
 
 
 def _no_pipe(house: Row) -> Text:

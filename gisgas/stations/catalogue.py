@@ -149,7 +149,7 @@ def _half_points(name: str, table: pd.DataFrame) -> list[Problem]:
     return [
         Problem(
             msg(
-                "{model}: give flow2_m3h together with an inlet2_kpa above inlet_kpa, or neither.",
+                "{model}: give `flow2_m3h` together with an `inlet2_kpa` above `inlet_kpa`, or neither.",
                 model=model,
             ),
             name,
@@ -163,8 +163,8 @@ def _unrated(table: pd.DataFrame) -> list[Problem]:
     return [
         Problem(
             msg(
-                "{model} cannot be rated. Give flow_m3h at an inlet_kpa above its outlet_kpa, or "
-                "passport_m3h, or the seat with its seat_factor.",
+                "{model} cannot be rated. Give `flow_m3h` at an `inlet_kpa` above its `outlet_kpa`, or "
+                "`passport_m3h`, or the seat with its `seat_factor`.",
                 model=model,
             ),
             "regulators",

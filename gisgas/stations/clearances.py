@@ -174,7 +174,7 @@ def _station_faults(
 def _facts(fault: Row) -> dict[str, Any]:
     return {
         "kind": OBSTACLES.get(fault.kind, fault.kind),
-        "obstacle": place(fault.layer, fault.feature, fault.name),
+        "obstacle": place(fault.layer, fault.feature, fault.name, with_fid=True),
         "found": math.floor(fault.found_m * 100 + 0.05) / 100,  # never rounded up to the limit
         "required": fault.required_m,
     }

@@ -33,6 +33,6 @@ def report(
                 "{text} This finding stands for {count} features of the layer, among them {features}.",
                 text=text(first),
                 count=len(ranked) - listed,
-                features=ranked["feature"].iloc[listed : listed + _NAMED].tolist(),
+                features=findings.listed(layer, ranked["feature"].iloc[listed : listed + _NAMED]),
             )
             findings.add(code, rest, layer, first.feature, severity=severity)

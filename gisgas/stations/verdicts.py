@@ -8,7 +8,7 @@ import pandas as pd
 from ..model.arrays import Row
 from ..model.findings import Findings
 from ..model.terms import LOW, TIER_TOP_KPA
-from ..model.text import Text, msg
+from ..model.text import Text, msg, named
 from ..norms.equipment import RESERVE
 from .reporting import report
 from .selection import LEAST_LOAD_PCT, MOST_LOAD_PCT
@@ -54,8 +54,8 @@ def _needed(site: Row) -> Text:
 def _overloaded(site: Row) -> Text:
     return msg(
         "regulator {model} passes at most {capacity:.1f} m³/h from {inlet:.1f} kPa, and {flow:.1f} m³/h is "
-        "drawn. Raise the inlet pressure, add a line in regulator_lines, or clear the regulator field to "
-        "have one chosen.",
+        "drawn. Raise the inlet pressure, add a line in regulator_lines, or clear [regulator] to have one "
+        "chosen.",
         model=site.regulator,
         capacity=site.regulator_m3h * site.lines,
         inlet=site.regulator_inlet_kpa,
@@ -65,8 +65,8 @@ def _overloaded(site: Row) -> Text:
 
 def _inlet_too_high(site: Row) -> Text:
     return msg(
-        "regulator {model} is not rated for the {working:g} kPa that may reach it. Replace it; clear the "
-        "regulator field to have one chosen.",
+        "regulator {model} is not rated for the {working:g} kPa that may reach it. Replace it; clear "
+        "[regulator] to have one chosen.",
         model=site.regulator,
         working=site.working_kpa,
     )
@@ -119,11 +119,11 @@ def _no_drop(site: Row) -> Text:
 def _lacking(needed: Text, site: Row, table: str) -> Text:
     return msg(
         "nothing in the catalogue fits. It takes {needed} (working lines: {lines}; inlet up to {working:g} "
-        "kPa). Add one with tables.extend.{table}.",
+        "kPa). Add one with {setting}.",
         needed=needed,
         lines=site.lines,
         working=site.working_kpa,
-        table=table,
+        setting=named(f"tables.extend.{table}"),
     )
 
 

@@ -192,7 +192,8 @@ def _connections(results: Results) -> tuple[int, int]:
 def _joins_otherwise(fids: list[int]) -> InputError:
     text = msg(
         "splitting would change which pipes it is joined to, so nothing was written. Redraw it where it "
-        "touches a pipe without joining it, or accept the other pipes with --pipe."
+        "touches a pipe without joining it, or accept only the other pipes: select them in QGIS, or list "
+        "them with `--pipe`."
     )
     return InputError([Problem(text, "pipes", fid) for fid in fids] or Problem(text, "pipes"))
 

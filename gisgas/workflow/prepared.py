@@ -79,8 +79,8 @@ def _refuse_changes_to_metered_loads(inputs: Inputs) -> None:
     metered = stored_fits(inputs, "consumers", Findings(inputs)).rows
     names = inputs["consumers"]["name"].iloc[metered[is_changed[metered]]]
     text = msg(
-        "the scenario changes its demand, but it takes its metered load. "
-        "Change its load_factor instead, or set demand.basis to norms in that scenario."
+        "the scenario changes its demand, but it takes its metered load. Change its load_factor instead, or "
+        "set demand.basis = norms in that scenario."
     )
     if len(names):
         raise InputError(Problem(text, "consumers", int(fid), name) for fid, name in names.items())

@@ -1,5 +1,6 @@
 """The model held against gauges."""
 
+from collections.abc import Callable
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
@@ -8,7 +9,9 @@ import gisgas
 from gisgas.model.progress import Progress
 from gisgas.model.text import msg
 
+from ..events import Outcome
 from ..language import language, tr
+from .base import Work
 from .given import Given, number_parameter
 from .operations import RESTS_ON_RUN, Question, StudyAlgorithm
 
@@ -19,10 +22,13 @@ class Calibrate(StudyAlgorithm):
     NAME, LAYERS = "calibrate", ("gauge_fit", "suspects", "suggested_gauges", "fitted_factors")
     TITLE = msg("Calibrate to gauges")
     HELP = (
-        msg("Fits loads and friction to the layer gauges, and names the faults that would explain the rest."),
+        msg(
+            "Fits loads and friction to the layer [gauges], and names the faults that would explain the rest."
+        ),
         msg("The result is the scenario calibrated. Your inputs stay as they are."),
         RESTS_ON_RUN,
     )
+    _draft_chart: Callable[[Any], None]
 
     def own_parameters(self) -> list[Any]:
         return [
@@ -38,16 +44,26 @@ class Calibrate(StudyAlgorithm):
         ]
 
     def question(self, given: Given) -> Question:
-        suggest, lang = given.value("Int", "SUGGEST") or 0, language()
-        self._chart = chart = given.output("CHART")
+        suggest = given.value("Int", "SUGGEST") or 0
 
         def ask(project: Any, progress: Progress) -> Any:
             calibration = gisgas.calibrate(project, suggest=suggest, progress=progress)
-            if chart:
-                calibration.write_chart(chart, lang=lang)
+            self._draft_chart(calibration)
             return calibration
 
         return ask
+
+    def plan(self, given: Given) -> Work:
+        study = super().plan(given)
+        self._chart = given.output("CHART")
+
+        def work(progress: Progress) -> Outcome:
+            from gisgas.api.calibration import staged_chart
+
+            with staged_chart(self._chart, language()) as self._draft_chart:
+                return study(progress)
+
+        return work
 
     def own_outputs(self, study: Any) -> dict[str, Any]:
         faults = sum(suspect["accepted"] for suspect in study.summary["suspects"])

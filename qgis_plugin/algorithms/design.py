@@ -134,7 +134,7 @@ class Accept(Algorithm):
     NAME, GROUP = "accept", "design"
     TITLE = msg("Accept the chosen sizes")
     HELP = (
-        msg("Copies the sizes that the last run chose into the field size, so that later runs keep them."),
+        msg("Copies the sizes that the last run chose into the field [size], so that later runs keep them."),
         msg(
             "A pipe is split where its size changes, which keeps the design. Without splitting, it takes its "
             "widest size from end to end, which costs more and may break a limit."

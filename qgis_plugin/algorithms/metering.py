@@ -19,7 +19,7 @@ class Meters(StudyAlgorithm):
     TITLE = msg("Loads from meters")
     HELP = (
         msg("Fits the loads of consumers and addresses to a billing export and the weather."),
-        msg("It replaces the table gisgas_meters. A run takes those loads where demand.basis is meters."),
+        msg("It replaces the table gisgas_meters. A run takes those loads where demand.basis = meters."),
     )
 
     def own_parameters(self) -> list[Any]:

@@ -25,7 +25,7 @@ class ProtectionZones(Algorithm):
     TITLE = msg("Protection zones")
     HELP = (
         msg("Draws the legal protection zones of pipes and stations, and finds the buildings inside them."),
-        msg("The setting protection.rule picks the country's rule."),
+        msg("protection.rule picks the country's rule."),
         msg("Calculate the project first. Results that are older than an edit are refused."),
     )
 

@@ -73,8 +73,8 @@ def _complete(cells: dict[str, Any], rules: Mapping[str, str], nominal: bool) ->
     if rule is None:
         raise BadValue(
             msg(
-                'size "{value}" is ambiguous: it has no wall. Say how to read it, with bare_size in the '
-                "mapping or --bare-size: inner, outer or SDR 11.",
+                'size "{value}" is ambiguous: it has no wall. Say how to read a size with no wall '
+                "(`bare_size` in the mapping, or `--bare-size`): inner, outer or SDR 11.",
                 value=parse_text(size),
             )
         )

@@ -1,4 +1,4 @@
-"""Shapefiles, MapInfo tables and GeoJSON, through pyogrio or else fiona."""
+"""Shapefiles, MapInfo tables and GeoJSON, through pyogrio or else fiona, and in QGIS through its GDAL."""
 
 import codecs
 import io
@@ -27,6 +27,7 @@ from ...model.validation import MAX_FEATURES, check_size
 from ..gpkg.geometry import from_wkb
 from ..gpkg.writing import free_name
 from ..text_file import guess_encoding, read_text
+from .inside_qgis import read_with_osgeo
 from .wholeness import companion, require_count, stated_count, stated_in_json
 
 _BYTES = "ISO-8859-1"  # each byte as one character, so that the true encoding can be found afterwards
@@ -38,9 +39,7 @@ def read_with_gdal(path: Path, encoding: str | None) -> pd.DataFrame:
     for suffix in _COMPANIONS.get(path.suffix.lower(), ()):
         if companion(path, suffix) is None:
             raise BadValue(msg("{name} is missing. Copy it into the same folder.", name=path.stem + suffix))
-    if not (find_spec("pyogrio") or find_spec("fiona")):
-        raise BadValue(msg("reading this needs the Python package {name}. Install it.", name="pyogrio"))
-    read: Callable[[Any, str | None], Any] = _with_pyogrio if find_spec("pyogrio") else _with_fiona
+    read = _reader()
     is_json = path.suffix.lower().endswith("json")
     content = read_text(path, encoding).encode() if is_json else b""
     stated = stated_in_json(content) if is_json else stated_count(path)
@@ -61,6 +60,14 @@ def read_with_gdal(path: Path, encoding: str | None) -> pd.DataFrame:
         if np.abs(extent(shapes)).max() > 360:  # not the degrees that the format assumes
             return GeoDataFrame(pd.DataFrame(frame.drop(columns="geometry")), geometry=shapes)
     return frame
+
+
+def _reader() -> Callable[[Any, str | None], pd.DataFrame]:
+    if "qgis" in sys.modules and find_spec("osgeo"):
+        return lambda data, encoding: _layer(*read_with_osgeo(data, encoding))
+    if not (find_spec("pyogrio") or find_spec("fiona")):
+        raise BadValue(msg("reading this needs the Python package {name}. Install it.", name="pyogrio"))
+    return _with_pyogrio if find_spec("pyogrio") else _with_fiona
 
 
 def _with_pyogrio(data: Any, encoding: str | None) -> pd.DataFrame:
@@ -178,4 +185,9 @@ def _encoding(words: list[bytes], stated: str | None) -> str:
     try:
         return stated or guess_encoding(b"\n".join(words))
     except BadValue:
-        raise BadValue(msg("the encoding of its text is not known. Name it with --encoding.")) from None
+        raise BadValue(
+            msg(
+                "the encoding of its text is not known. Open it in QGIS with the right encoding and import "
+                "that layer, or name the encoding with `--encoding`."
+            )
+        ) from None

@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 
 from ...model.errors import Problem
 from ...model.spelling import plain
-from ...model.text import msg
+from ...model.text import msg, named
 from .part import Part
 from .report import Report
 from .unused import is_empty
@@ -34,7 +34,7 @@ def join_table(part: Part, features: GeoDataFrame | None, problems: list[Problem
         text = msg(
             "the table has no coordinates, so it needs a column mapped to name, and a layer of {layer} "
             "to join. Add them, or map columns to x and y.",
-            layer=entry.layer,
+            layer=named(entry.layer),
         )
         problems.append(Problem(text, name))
         return {}
@@ -61,7 +61,8 @@ def review_join(
     name, features = part.source.name, layers[part.entry.layer]
     for field, ids in replaced.items():
         text = msg(
-            "the table replaced other values of {field} that the layer had. See which are right.", field=field
+            "the table replaced other values of {field} that the layer had. See which are right.",
+            field=named(field),
         )
         report.add("warning", name, text, part.cause(features[features.index.isin(ids)], [field]))
     missed = features.drop(part.ids.to_numpy())

@@ -79,7 +79,7 @@ def _shut_by_labels(valves: Source, entry: Entry) -> list[Doubt]:
     texts, unit = valves.drawing.texts, unit_m(parse_crs(entry.crs) or known_crs(valves.frame.crs))
     shut = [text for text in texts["text"].unique() if state_mentioned(text, positions=True) == SHUT]
     rows = nearest_in_reach(texts[texts["text"].isin(shut)], valves.shapes, unit)
-    text = msg("a label may say that the valve is shut, but it was taken as open. If so, set closed.")
+    text = msg("a label may say that the valve is shut, but it was taken as open. If so, set [closed].")
     return [Doubt(text, list(valves.frame.index[rows]), ("closed",))] if len(rows) else []
 
 
@@ -197,18 +197,20 @@ def _can_be_completed(size: str, material: str, entry: Entry) -> bool:
 
 def _doubts(rows: Mapping[str, Sequence[int]]) -> list[Doubt]:
     read = msg("sizes or materials were read from labels. Compare them with the column imported_label.")
-    between = msg("a label stands between two lines, and was given to neither. Fill in size and material.")
+    between = msg(
+        "a label stands between two lines, and was given to neither. Fill in [size] and [material]."
+    )
     contradictory = msg(
         "labels contradict each other or the layer's name, and were not used. They are in the column "
-        "imported_label. Fill in size and material."
+        "imported_label. Fill in [size] and [material]."
     )
     bare = msg(
-        "a label gives a diameter with no wall, and was not used. Fill in size, or import again with "
-        "--bare-size: inner, outer or SDR 11."
+        "a label gives a diameter with no wall, and was not used. Fill in [size], or import again and say "
+        "how to read a size with no wall (`--bare-size`): inner, outer or SDR 11."
     )
     state = msg(
-        "a label may say that the pipe carries no gas, but it was taken as working. "
-        "If so, set closed, or delete it."
+        "a label may say that the pipe carries no gas, but it was taken as working. If so, set [closed], or "
+        "delete it."
     )
     doubts = [
         Doubt(read, rows["read"], (*_SIZE_FIELDS, "material")),

@@ -11,7 +11,7 @@ from ...model.crs import extent, is_near, is_on_earth
 from ...model.demand_terms import KINDS
 from ...model.import_warnings import Cause
 from ...model.registry import INPUT_LAYERS
-from ...model.text import Text, msg
+from ...model.text import Text, msg, named
 from .headings import match_heading
 from .labels import has_sizes
 from .leaving_out import review_unknown_states
@@ -75,7 +75,7 @@ def _review_guesses(part: Part, layers: Mapping[str, GeoDataFrame], report: Repo
                 "or the unit in the mapping.",
                 column=column,
                 unit=entry.units[field],
-                field=filled,
+                field=named(filled),
             )
             report.add("warning", name, text, part.cause(features[~is_empty(features[filled])], [filled]))
         elif field in entry.units:  # no other unit gives possible values
@@ -84,7 +84,9 @@ def _review_guesses(part: Part, layers: Mapping[str, GeoDataFrame], report: Repo
     for field in (field for field in ("size", "material") if field in entry.fields):
         column = entry.fields[field]
         if not column.startswith(LABEL) and field not in [m.field for m in match_heading(column, "pipes")]:
-            report.add("note", name, msg('"{column}" was read as {field}.', column=column, field=field))
+            report.add(
+                "note", name, msg('"{column}" was read as {field}.', column=column, field=named(field))
+            )
 
 
 def review_layers(layers: Mapping[str, GeoDataFrame], parts: Sequence[Part], report: Report) -> None:
@@ -95,7 +97,9 @@ def review_layers(layers: Mapping[str, GeoDataFrame], parts: Sequence[Part], rep
         for field in INPUT_LAYERS[name].input_fields:
             if field.required and (count := int(is_empty(frame[field.name]).sum())):
                 text = msg(
-                    "{field} is required, but empty in {count}. Fill it in.", field=field.name, count=count
+                    "{field} is required, but empty in {count}. Fill it in.",
+                    field=named(field.name),
+                    count=count,
                 )
                 report.add("error", name, text)
         if name in DEMAND_FIELDS and (count := len(without(frame, DEMAND_FIELDS[name]))):

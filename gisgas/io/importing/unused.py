@@ -15,7 +15,7 @@ from ...model.demand_terms import RESIDENTS as RESIDENT_FIELDS
 from ...model.errors import BadValue
 from ...model.numerals import likely_number
 from ...model.terms import MATERIAL, TIER
-from ...model.text import msg
+from ...model.text import msg, named
 from ...model.values import is_blank, parse_value
 from .by_values import numbers_in, share_of
 from .markings import material_in_cell, size_in_cell, stated_in
@@ -143,7 +143,7 @@ def _field(part: Part, column: str, layers: Mapping[str, GeoDataFrame], report: 
                 '"{column}" looks as if it gives {field}, but it is not used. '
                 "Fill in that field, or map the column to it and import again.",
                 column=column,
-                field=fields[0],
+                field=named(fields[0]),
             )
             report.add("warning", part.source.name, text, part.cause(features[matters], fields, column))
             return True
@@ -164,7 +164,7 @@ def _rival(part: Part, column: str, layers: Mapping[str, GeoDataFrame], report: 
         text = msg(
             '{field} was taken from "{taken}", but "{column}" may be the one that gives it. '
             "If so, map that column to it and import again.",
-            field=field,
+            field=named(field),
             taken=taken[field],
             column=column,
         )
@@ -181,7 +181,7 @@ def _load_of_no_use(part: Part, column: str, layers: Mapping[str, GeoDataFrame],
         '"{column}" looks like a load, but {layer} take no gas of their own. '
         'To count it, put layer = "consumers" in the mapping, map it to demand_m3h and import again.',
         column=column,
-        layer=part.entry.layer,
+        layer=named(part.entry.layer),
     )
     report.add("warning", part.source.name, text, part.cause(features, (), column))
     return bool(len(features))

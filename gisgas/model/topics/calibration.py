@@ -34,7 +34,7 @@ _GAUGES = (
         "real",
         msg("Measured pressure"),
         KPA,
-        msg("On the pipe, or at the outlet of the station that it stands on. For the inlet, fill in tier."),
+        msg("On the pipe, or at the outlet of the station that it stands on. For the inlet, fill in [tier]."),
         minimum=-0.1,
     ),
     Field(

@@ -57,7 +57,7 @@ SETTINGS = (
         "protection.rule",
         "choice",
         _RULE.label,
-        help=msg("Empty: Ukraine's if method.friction or demand.norms is dbn, and otherwise Russia's."),
+        help=msg("Empty: Ukraine's if method.friction = dbn or demand.norms = dbn, and otherwise Russia's."),
         choices=RULES,
         affects_results=False,
     ),
