@@ -1,6 +1,6 @@
 """How an algorithm tells the desktop what it did, from any thread. Without a desktop nobody listens."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,18 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from gisgas.model.answer import Answer
 from gisgas.model.errors import Problem
-from gisgas.model.text import Text
+from gisgas.model.text import Text, msg
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    """A question to a study, with what it takes to ask it again or to act on its answer."""
+
+    algorithm: str
+    parameters: Mapping[str, Any]
+    study: Any
+    is_current: Callable[[], bool]
+    """Reads the file, and tells whether it still has the inputs that the study was given."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class Outcome:
     """A file or a folder to offer a link to."""
     findings: Any = None
     """Findings that were not written to any file."""
+    asked: Asked | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,7 @@ class Refusal:
     file: Path | None = None
     layers: Mapping[str, str] = field(default_factory=dict)
     """The id of the map layer behind each input, where they were not read from a project file."""
+    heading: Text = msg("The input was refused, and nothing was written:")  # noqa: RUF009
 
 
 class _Events(QObject):

@@ -59,7 +59,7 @@ def compare(
     summary = {**found.summary, "basis": basis.summary}
     answer = [
         *describe_scenario(basis.summary),
-        *describe_variant(summary, found.layers),
+        *describe_variant(summary, found.layers, basis.run.inputs["pipes"]["name"]),
         *describe_basis(basis.summary),
     ]
     ok = found.base.ok and found.variant.ok

@@ -10,6 +10,7 @@ from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.text import msg
 from ..operations.leak import study_leak, typed_leak
+from ..operations.leak_affected import summarise_affected
 from ..output.leaks import describe_leak
 from ..output.saving import staged
 from .basis import find_basis
@@ -53,7 +54,8 @@ def leak(
         progress=within(progress, 0.4, 1.0),
     )
     ok = basis.run.results.ok and found.summary["converged"]
-    return Leak(**vars(make_study(basis, found, describe_leak(found.summary), ok, name="leak")))
+    answer = describe_leak({**found.summary, **summarise_affected(found.layers)})
+    return Leak(**vars(make_study(basis, found, answer, ok, name="leak")))
 
 
 @contextmanager

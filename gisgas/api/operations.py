@@ -1,8 +1,11 @@
 """Questions about a network in service: spare capacity, a new customer, an isolation, every outage."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,17 +13,23 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from ..io.gpkg.connection import PathLike
+from ..io.streets import read_streets
 from ..io.writer import Edit, write_study
 from ..model.answer import Answer
+from ..model.errors import InputError, Problem, check_language
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.results import Addition, Results
+from ..model.text import msg
 from ..operations.capacity import study_capacity
 from ..operations.connect import study_connection
+from ..operations.connection_edits import Works
 from ..operations.isolate import study_isolation
 from ..operations.outages import study_outages
 from ..output import operations as answers
 from ..output.basis import describe_basis, describe_scenario
+from ..output.saving import staged
+from ..output.sheets.sheet import Sheet
 from ..output.summary import describe_chosen
 from .basis import Basis, find_basis
 
@@ -64,6 +73,53 @@ class Study:
         )
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Isolation(Study):
+    """The study of an isolation, which can be handed to a crew as a shut-off order."""
+
+    file: Path | None = field(default=None, kw_only=True)
+    """The project's, for its name and its streets."""
+
+    def write_order(self, path: str | Path, *, lang: str = "en") -> None:
+        """Write the shut-off order, as a PDF on A4, in `en`, `ru` or `uk`."""
+        with staged_order(Path(path), lang) as draft:
+            draft(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Connection(Study):
+    """The study of a new customer."""
+
+    works: Works | None = field(default=None, kw_only=True)
+    """What is to be laid for it. None where the answer is no, and no replacement makes it a yes."""
+
+
+@contextmanager
+def staged_order(path: Path | None, lang: str) -> Iterator[Callable[[Isolation], list[Sheet]]]:
+    """A function that drafts a shut-off order and returns its pages. With no path, it does nothing.
+
+    The draft takes its place if the block ends without an error, so a study and its order go together.
+    """
+    check_language(lang)
+    if path and path.suffix.lower() != ".pdf":
+        raise InputError(Problem(msg('"{path}" must end in .pdf.', path=str(path))))
+    with staged([path] if path else []) as drafts:
+        yield lambda study: _write_order(study, drafts[0], lang) if drafts else []
+
+
+def _write_order(study: Isolation, path: Path, lang: str) -> list[Sheet]:
+    from ..output.order.document import make_order
+    from ..output.sheets.pdf import write_pdf
+
+    results, name = study.results, study.file.name if study.file else ""
+    if study.file:
+        results = replace(results, streets=read_streets(study.file, results["pipes"]))
+    made = datetime.now().astimezone()
+    pages = make_order(results, study.layers, study.summary, study.answer, project=name, made=made, lang=lang)
+    write_pdf(pages, path)
+    return pages
+
+
 def _have_same_rows(kept: Results, results: Results) -> bool:
     """Whether a study's columns fit the stored run. In a scenario, a closed valve makes other nodes."""
     return kept is results or (
@@ -98,7 +154,7 @@ def connect(
     min_pressure_kpa: float | None = None,
     pipe: int | None = None,
     progress: Progress = silent,
-) -> Study:
+) -> Connection:
     """Whether a new consumer at (x, y), in the pipes' CRS, can be supplied; if not, which pipes to replace.
 
     It taps the nearest live main, of `tier` if that is given, or else the pipe with the feature id `pipe`.
@@ -106,7 +162,7 @@ def connect(
     with addresses holds by them too.
     """
     basis = find_basis(project, within(progress, 0.0, 0.3))
-    found = study_connection(
+    found, works = study_connection(
         basis.project,
         basis.run,
         at,
@@ -116,7 +172,8 @@ def connect(
         min_pressure_kpa=min_pressure_kpa,
         progress=within(progress, 0.3, 1.0),
     )
-    return make_study(basis, found, answers.describe_connection(found.summary), found.summary["fits"])
+    study = make_study(basis, found, answers.describe_connection(found.summary), found.summary["fits"])
+    return Connection(**vars(study), works=works)
 
 
 def isolate(
@@ -127,7 +184,7 @@ def isolate(
     emergency: bool = False,
     stuck: Iterable[int] = (),
     progress: Progress = silent,
-) -> Study:
+) -> Isolation:
     """The valves that take the gas off a pipe, given by its feature id, and what follows from closing them.
 
     With `at`, only the pipe's segment nearest to that place is isolated. `emergency` cuts loads to their
@@ -135,7 +192,8 @@ def isolate(
     """
     basis = find_basis(project, progress)
     found = study_isolation(basis.run, pipe, at, emergency, stuck)
-    return make_study(basis, found, answers.describe_isolation(found.summary))
+    study = make_study(basis, found, answers.describe_isolation(found.summary))
+    return Isolation(**vars(study), file=Path(project.origin.path) if project.origin else None)
 
 
 def make_study(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..model.answer import Answer, Listing, answer_lines
+from ..model.answer import Answer, Listing, answer_lines, in_brief
 from ..model.progress import Progress, silent
 from ..model.text import Text
 from .spelling import spelled
@@ -20,8 +20,8 @@ def print_json(data: Any) -> None:
 
 
 def print_answer(answer: Answer, lang: str) -> None:
-    blocks = [_spelled_table(block, lang) if isinstance(block, Listing) else block for block in answer]
-    print("\n".join(answer_lines(blocks, lang)))
+    blocks = [_spelled_table(each, lang) if isinstance(each, Listing) else each for each in in_brief(answer)]
+    print("\n".join(answer_lines(blocks, lang, in_terminal=True)))
 
 
 def _spelled_table(table: Listing, lang: str) -> Listing:

@@ -22,6 +22,7 @@ from ..workflow.calculate import Calculation
 from .affected import Layers, above_zero, affected_layer, solved_layers
 from .baseline import Subject
 from .capacity import binding_pictures, spare_columns
+from .connection_edits import Works
 from .customer import same_sizes, typed_request, with_customer
 from .frames import known, records, study_layer
 from .limit_names import describe_limits, name_limits
@@ -47,10 +48,11 @@ def study_connection(
     pipe: int | None,
     min_pressure_kpa: float | None,
     progress: Progress,
-) -> Addition:
+) -> tuple[Addition, Works | None]:
     """The customer is added as a consumer at the tap, so the mains behave as in a plain run with it.
 
-    The figures are those of the picture of the load that decides.
+    The figures are those of the picture of the load that decides. There are no works where the answer is no,
+    and no replacement makes it a yes.
     """
     typed = typed_request(demand_m3h=flow_m3h, tier=tier, min_pressure_kpa=min_pressure_kpa)
     tap, passed_over = find_tap(at, typed["tier"], pipe, run)
@@ -109,7 +111,8 @@ def study_connection(
         "affected": records(layers["connection_affected"]),
         "replacement": _describe_replacement(verdict, layers["connection_pipes"]),
     }
-    return Addition(layers=layers, summary=summary)
+    works = Works(prepared, new["segments"], tap, verdict, summary)
+    return Addition(layers=layers, summary=summary), works if verdict.fits or verdict.replacement else None
 
 
 def _service_line(request: Request, tap: Nearest, inputs: Inputs) -> ServiceLine | None:

@@ -12,7 +12,7 @@ from ..hydraulics.case import Case, Sizes
 from ..model.arrays import Floats, Ints
 from ..model.errors import BadValue, InputError, Problem
 from ..model.progress import Progress, within
-from ..model.project import Inputs, Project
+from ..model.project import Project
 from ..model.registry import LAYERS
 from ..model.terms import TIER_NAMES
 from ..model.text import Text, msg
@@ -55,7 +55,8 @@ def with_customer(
     given = {**typed, "tier": TIER_NAMES[run.network.drawn_tier[tap.segment]]}
     aside = moved_inwards(tap, _ASIDE_M, run.network, run.inputs)
     for place, part in ((tap, within(progress, 0.0, 0.7)), (aside, within(progress, 0.7, 1.0))):
-        consumers = _with_consumer(run.inputs, place.on_pipe_xy, given)
+        given["geometry"] = shapely.Point(place.on_pipe_xy)
+        consumers = with_feature(run.inputs["consumers"], given, run.inputs.ground.crs)
         prepared = prepare(replace(project, consumers=consumers), part)
         if _draws_from(tap.segment, run.prepared.case, prepared.case):
             return prepared, place
@@ -72,16 +73,14 @@ def _draws_from(segment: int, before: Case, after: Case) -> bool:
     return bool(old.pipe[segment] in new.pipe[at_node] and has_gas == segments_with_gas(before)[segment])
 
 
-def _with_consumer(inputs: Inputs, xy: tuple[float, float], fields_given: dict[str, Any]) -> GeoDataFrame:
-    """The new one has the highest id, and so comes last."""
-    old = inputs["consumers"]
-    index = pd.Index([*old.index, max(old.index, default=0) + 1])
+def with_feature(layer: GeoDataFrame, fields: dict[str, Any], crs: Any) -> GeoDataFrame:
+    """The layer with one more feature, given by its fields and `geometry`. It has the highest id."""
+    index = pd.Index([*layer.index, max(layer.index, default=0) + 1])
     columns = {
-        name: pd.Series([*old[name], fields_given.get(name)], index, dtype=old[name].dtype)
-        for name in old.columns.drop("geometry")
+        name: pd.Series([*layer[name], fields.get(name)], index, dtype=layer[name].dtype)
+        for name in layer.columns.drop("geometry")
     }
-    shapes = [*old.geometry, shapely.Point(xy)]
-    return GeoDataFrame(columns, index=index, geometry=shapes, crs=inputs.ground.crs)
+    return GeoDataFrame(columns, index=index, geometry=[*layer.geometry, fields["geometry"]], crs=crs)
 
 
 def same_sizes(sizes: Sizes, old: Network, new: Network) -> Sizes:

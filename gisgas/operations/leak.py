@@ -79,7 +79,7 @@ def study_leak(
         **outflow,
         **_volumes(outflow["flow_m3h"] * minutes / 60, isolation.summary, run),
         "constants": _constants(run),
-        "stations": describe_stations(leaking, run, _LISTED) if leaking else [],
+        "stations": describe_stations(leaking, run) if leaking else [],
         **summarise_affected(affected, _LISTED),
         "isolation": _describe_isolation(isolation.summary),
     }

@@ -1,5 +1,7 @@
 """Who loses pressure to a leak, and what it asks of the stations."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -42,8 +44,8 @@ def affected_layers(leaking: Leaking | None, run: Calculation) -> dict[str, GeoD
     return {name: study_layer(name, table, table["geometry"], inputs) for name, table in tables.items()}
 
 
-def summarise_affected(layers: dict[str, GeoDataFrame], most: int) -> Json:
-    """How many stations, consumers and quarters are in each state, and the `most` that fare worst."""
+def summarise_affected(layers: Mapping[str, GeoDataFrame], most: int | None = None) -> Json:
+    """How many stations, consumers and quarters are in each state, and the `most` that fare worst, or all."""
     quarters = pd.DataFrame(layers["leak_quarters"]).assign(layer="quarters")
     table = _worst_first(stacked([pd.DataFrame(layers["leak_points"]), quarters]))
     counts = {
@@ -55,7 +57,7 @@ def summarise_affected(layers: dict[str, GeoDataFrame], most: int) -> Json:
     return {"affected_counts": counts, "affected": records(table.iloc[:most])}
 
 
-def describe_stations(leaking: Leaking, run: Calculation, most: int) -> list[Json]:
+def describe_stations(leaking: Leaking, run: Calculation) -> list[Json]:
     """The stations that pass more, or no longer hold their set point. Those that are strained come first.
 
     `over_capacity` is true where the fitted regulator cannot pass the flow, which the solution does not heed.
@@ -77,7 +79,7 @@ def describe_stations(leaking: Leaking, run: Calculation, most: int) -> list[Jso
     }
     table = pd.DataFrame(columns)[cascade.live & (passes_more | sags)]
     order = np.lexsort((table["before_m3h"] - table["after_m3h"], ~table["sags"], ~table["over_capacity"]))
-    return records(table.iloc[order[:most]])
+    return records(table.iloc[order])
 
 
 def _street_kpa(leaking: Leaking) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..model.answer import for_terminal
 from ..model.text import Text, msg
 from ..model.values import format_value
 
@@ -24,6 +25,12 @@ def describe_basis(basis: Mapping[str, Any], *, is_written: bool = True) -> list
                 "A plain `gisgas run` drops them.",
                 settings=setting_pairs(settings),
             )
+            plain = msg(
+                "It keeps these settings, which are not the project's own: {settings}. "
+                "A plain calculation drops them.",
+                settings=setting_pairs(settings),
+            )
+            text = for_terminal(text, elsewhere=plain)
         else:
             text = msg("Settings taken from that run: {settings}.", settings=setting_pairs(settings))
         answer.append(text)
@@ -44,7 +51,8 @@ def describe_basis(basis: Mapping[str, Any], *, is_written: bool = True) -> list
             "Warnings of that run, which may bear on this answer: {count}. Read them with `gisgas check`.",
             count=count,
         )
-        answer.append(text)
+        plain = msg("Warnings of that run, which may bear on this answer: {count}.", count=count)
+        answer.append(for_terminal(text, elsewhere=plain))
     return answer
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Listing, for_terminal, name_cells, titled
 from ..model.errors import place
 from ..model.registry import LAYERS, SETTINGS
 from ..model.terms import TIERS
@@ -159,7 +159,8 @@ def _suspects(summary: Summary) -> Blocks:
         for row, why in zip(suspects, explanations(summary), strict=True)
     ]
     header = [msg("Rank"), msg("Fault"), titled(msg("Probability"), PERCENT), msg("Explanation")]
-    blocks: Blocks = [Listing(LAYERS["suspects"].label, header, rows, ["d", "d", ".0f", ""])]
+    places = [("suspects", row["rank"]) for row in suspects]
+    blocks: Blocks = [Listing(LAYERS["suspects"].label, header, rows, ["d", "d", ".0f", ""], features=places)]
     if doubtful := [
         row["rank"] for row in suspects if row["accepted"] and row["probability_pct"] < _PROBABLY_PCT
     ]:
@@ -174,13 +175,14 @@ def _suspects(summary: Summary) -> Blocks:
 
 def _gauges(summary: Summary) -> Listing:
     columns = ("measured", "before", "calculated", "left_out", "misfit")
+    names = name_cells(("gauges", row["gauge_fid"], row["name"]) for row in summary["gauges"])
     rows = [
         (
-            gauge_name(row["name"], row["gauge_fid"]),
+            name,
             M3H if row["reads"] == "flow" else KPA,
             *(row[column] for column in columns),
         )
-        for row in summary["gauges"]
+        for name, row in zip(names, summary["gauges"], strict=True)
     ]
     layer = LAYERS["gauge_fit"]
     header = [msg("Gauge"), msg("Unit"), *(layer.field(column).label for column in columns)]
@@ -224,16 +226,18 @@ def _suggested(summary: Summary) -> Blocks:
     figures = [layer.field("doubt_kpa"), layer.field("remaining_pct")]
     header = [msg("Rank"), msg("Pipe"), msg("Pressure tier"), Text("X"), Text("Y")]
     header += [titled(each.label, each.unit) for each in figures]
+    pipes = name_cells(("pipes", row["pipe_fid"], row["name"]) for row in summary["suggested"])
     rows = [
         (
             row["rank"],
-            gauge_name(row["name"], row["pipe_fid"]),
+            pipe,
             TIERS[row["tier"]],
             *(row[key] for key in ("x", "y", "doubt_kpa", "remaining_pct")),
         )
-        for row in summary["suggested"]
+        for pipe, row in zip(pipes, summary["suggested"], strict=True)
     ]
-    return [Listing(layer.label, header, rows, ["d", "", "", ".9g", ".9g", ".3f", ".0f"])] if rows else []
+    specs, places = ["d", "", "", ".9g", ".9g", ".3f", ".0f"], [(layer.name, row[0]) for row in rows]
+    return [Listing(layer.label, header, rows, specs, features=places)] if rows else []
 
 
 def _scenario(summary: Summary) -> Blocks:
@@ -264,5 +268,9 @@ def _scenario(summary: Summary) -> Blocks:
             "It holds only with the sizes that gisgas chose, and a new run chooses again. "
             "Enter the real sizes, or keep these with `gisgas accept`."
         )
-        blocks.append(text)
+        plain = msg(
+            "It holds only with the sizes that gisgas chose, and a new run chooses again. "
+            "Enter the real sizes, or accept the chosen ones."
+        )
+        blocks.append(for_terminal(text, elsewhere=plain))
     return blocks

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Listing, for_terminal, name_cells, titled
 from ..model.terms import MATERIALS, TIER_NAMES, TIERS
 from ..model.text import Text, msg
 from ..model.topics.design import PRICED_ITEMS
@@ -20,7 +20,7 @@ _NO_CHANGE_PA = 0.05
 _NOW, _VARIANT, _TIER = msg("As it stands"), msg("Variant"), msg("Pressure tier")
 
 
-def describe_variant(summary: Summary, layers: Mapping[str, pd.DataFrame]) -> Answer:
+def describe_variant(summary: Summary, layers: Mapping[str, pd.DataFrame], pipe_names: pd.Series) -> Answer:
     """The settings, the totals, the largest changes, and the sizes that would have to change."""
     settings = [(key, *values) for key, values in summary["settings"].items()]
     if not settings and not summary["scenario"]:
@@ -37,6 +37,8 @@ def describe_variant(summary: Summary, layers: Mapping[str, pd.DataFrame]) -> An
         answer.append(Listing(msg("Settings"), [msg("Setting"), _NOW, _VARIANT], settings, [""] * 3))
     answer.append(_totals(summary, [_NOW, _VARIANT]))
     segments = _largest(layers["compared_segments"], ["segment", "pipe_fid", "drop_pa", "variant_drop_pa"])
+    pipes = _pipe_cells([row[2] for row in segments], pipe_names)
+    segments = [(*row[:2], pipe, *row[3:]) for row, pipe in zip(segments, pipes, strict=True)]
     if segments:
         header = [
             _TIER,
@@ -46,15 +48,17 @@ def describe_variant(summary: Summary, layers: Mapping[str, pd.DataFrame]) -> An
             titled(_VARIANT, PA),
             titled(msg("Change"), PA),
         ]
-        answer.append(
-            Listing(msg("Largest changes in loss"), header, segments, ["", "d", "d", ".1f", ".1f", "+.1f"])
-        )
+        specs, places = ["", "d", "", ".1f", ".1f", "+.1f"], [("compared_segments", r[1]) for r in segments]
+        answer.append(Listing(msg("Largest changes in loss"), header, segments, specs, features=places))
     if nodes := _largest(layers["compared_nodes"], ["node", "pressure_kpa", "variant_pressure_kpa"]):
         header = [_TIER, msg("Node"), titled(_NOW, KPA), titled(_VARIANT, KPA), titled(msg("Change"), PA)]
-        answer.append(
-            Listing(msg("Largest changes in pressure"), header, nodes, ["", "d", ".3f", ".3f", "+.1f"])
-        )
-    return [*answer, *_new_sizes(summary)]
+        specs, places = ["", "d", ".3f", ".3f", "+.1f"], [("compared_nodes", row[1]) for row in nodes]
+        answer.append(Listing(msg("Largest changes in pressure"), header, nodes, specs, features=places))
+    return [*answer, *_new_sizes(summary, pipe_names)]
+
+
+def _pipe_cells(fids: list[int], names: pd.Series) -> list[Text]:
+    return name_cells(("pipes", fid, names.get(fid, "")) for fid in fids)
 
 
 def _largest(layer: pd.DataFrame, fields: list[str]) -> list[tuple[Any, ...]]:
@@ -67,17 +71,19 @@ def _largest(layer: pd.DataFrame, fields: list[str]) -> list[tuple[Any, ...]]:
     return rows
 
 
-def _new_sizes(summary: Summary) -> list[Text | Listing]:
+def _new_sizes(summary: Summary, pipe_names: pd.Series) -> list[Text | Listing]:
     changes = summary["new_sizes"]
     answer: list[Text | Listing] = []
     if changes:
+        pipes = _pipe_cells([change["pipe_fid"] for change in changes], pipe_names)
         rows = [
-            (c["pipe_fid"], c["length_m"], c["size"] or None, c["new_size"]) for c in changes[:_SHOWN_SIZES]
+            (pipe, c["length_m"], c["size"] or None, c["new_size"])
+            for pipe, c in zip(pipes, changes, strict=True)
         ]
         header = [msg("Pipe"), titled(msg("Length"), M), titled(msg("Size"), MM), titled(msg("New size"), MM)]
-        answer.append(Listing(msg("Sizes that would change"), header, rows, ["d", ".0f", "", ""]))
-        if len(changes) > len(rows):
-            answer.append(msg("…and {count} more. --json lists them all.", count=len(changes) - len(rows)))
+        answer.append(
+            Listing(msg("Sizes that would change"), header, rows, ["", ".0f", "", ""], _SHOWN_SIZES)
+        )
     growing = sum(change["length_m"] for change in changes if change["grows"])
     if not summary["feasible"]:
         verdict = msg("No sizes of the catalogue meet the variant's pressure limits.")
@@ -132,9 +138,9 @@ def describe_schemes(summary: Summary) -> Answer:
     answer += [Listing(msg("Cost"), [Text(""), *_pair(Text(""))], cells, ["", ".0f", ".0f"]), Text("")]
 
     if (saving := summary["saving_pct"]) is None and not priced:
-        answer.append(
-            msg("There are no prices. Name a price list with --set tables.replace.prices=FILE.csv.")
-        )
+        text = msg("There are no prices. Name a price list with --set tables.replace.prices=FILE.csv.")
+        plain = msg("There are no prices. Name a price list in the setting tables.replace.prices.")
+        answer.append(for_terminal(text, elsewhere=plain))
     elif saving is None:
         for letter, cost in zip("AB", costs, strict=True):
             if cost["unpriced"]:
@@ -154,7 +160,9 @@ def describe_schemes(summary: Summary) -> Answer:
         )
     for letter, run in zip("AB", (summary["base"], summary["variant"]), strict=True):
         if run["findings"]["error"]:
-            answer.append(msg("{letter} does not meet its limits. `gisgas check` says where.", letter=letter))
+            text = msg("{letter} does not meet its limits. `gisgas check` says where.", letter=letter)
+            plain = msg("{letter} does not meet its limits. Calculate it to see where.", letter=letter)
+            answer.append(for_terminal(text, elsewhere=plain))
     for letter, run in zip("AB", (summary["base"], summary["variant"]), strict=True):
         blank, *lines = describe_basis(run["basis"], is_written=False)
         answer.append(blank)

@@ -1,18 +1,19 @@
 """The answer about a leak, for the terminal, QGIS and the note."""
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Listing, for_terminal, name_cells, titled
 from ..model.errors import place
 from ..model.registry import LAYERS
 from ..model.terms import TIERS
 from ..model.text import Text, msg
 from ..model.topics.leaks import LEAK_STATES
 from ..model.units import KPA, M3, M3H
-from .operations import Blocks, Summary, describe_closing
+from .operations import Blocks, Summary, describe_closing, named_rows
 
 VOLUMES = {
     name: LAYERS["leak"].field(name).label for name in ("lost_m3", "vented_m3", "purged_m3", "total_m3")
 }
 UNSETTLED = msg("The calculation did not settle. Do not use these figures.")
+_SHOWN = 15
 _AWAY_M = 1.0
 _NO_FLOW_M3H = 0.005
 _NEAR_FEED = 0.2
@@ -99,17 +100,7 @@ def describe_bounds(summary: Summary) -> list[Text]:
 
 def _doubts(summary: Summary) -> Blocks:
     """Where the leak may not be the one that the user meant."""
-    doubts: Blocks = [
-        msg(
-            "Another pipe is near: {pipe} ({tier}), {distance:.1f} m from the place. "
-            "If the leak is in that one, add --pipe {fid}.",
-            pipe=place("pipes", row["pipe_fid"], row["name"]),
-            tier=TIERS[row["tier"]],
-            distance=row["distance_m"],
-            fid=str(row["pipe_fid"]),
-        )
-        for row in summary["other_pipes"]
-    ]
+    doubts: Blocks = [_other_pipe(row) for row in summary["other_pipes"]]
     if summary["distance_m"] >= _AWAY_M:
         text = msg(
             "The place is {distance:.1f} m from the pipe. The leak is taken at the pipe's nearest point.",
@@ -121,6 +112,26 @@ def _doubts(summary: Summary) -> Blocks:
             msg("A hole of {hole} mm is wider than the bore, so it is a break.", hole=summary["hole_mm"])
         )
     return doubts
+
+
+def _other_pipe(row: Summary) -> Text:
+    values = {
+        "pipe": place("pipes", row["pipe_fid"], row["name"]),
+        "tier": TIERS[row["tier"]],
+        "distance": row["distance_m"],
+        "fid": str(row["pipe_fid"]),
+    }
+    text = msg(
+        "Another pipe is near: {pipe} ({tier}), {distance:.1f} m from the place. "
+        "If the leak is in that one, add --pipe {fid}.",
+        **values,
+    )
+    plain = msg(
+        "Another pipe is near: {pipe} ({tier}), {distance:.1f} m from the place. "
+        "If the leak is in that one, ask again with its feature id, {fid}.",
+        **values,
+    )
+    return for_terminal(text, elsewhere=plain)
 
 
 def _pressures(summary: Summary) -> Blocks:
@@ -162,20 +173,17 @@ def _affected(summary: Summary) -> Blocks:
         msg("State"),
     ]
     rows = [
-        (
-            place(row["layer"], row["feature"], row["name"]),
-            *(row["before_kpa"], row["after_kpa"], row["required_kpa"], LEAK_STATES[row["state"]]),
-        )
-        for row in summary["affected"]
+        (who, row["before_kpa"], row["after_kpa"], row["required_kpa"], LEAK_STATES[row["state"]])
+        for who, row in zip(named_rows(summary["affected"]), summary["affected"], strict=True)
     ]
+    missing = sum(sum(states.values()) for states in counts.values()) - len(rows)
+    specs, layers = ["", ".3f", ".3f", ".3f", ""], ("leak_points", "leak_quarters")
     blocks: Blocks = [
         Listing(
             msg("Until the valves close"), [msg("Who"), *LEAK_STATES.values()], by_layer, ["", "d", "d", "d"]
         ),
-        Listing(msg("Affected"), header, rows, ["", ".3f", ".3f", ".3f", ""]),
+        Listing(msg("Affected"), header, rows, specs, _SHOWN, layers=layers, missing=missing),
     ]
-    if more := sum(sum(states.values()) for states in counts.values()) - len(rows):
-        blocks.append(msg("…and {count} more, in the layers leak_points and leak_quarters.", count=more))
     if summary["unserved_m3h"]:
         text = msg("For want of pressure, the loads draw {flow:.1f} m³/h less.", flow=summary["unserved_m3h"])
         blocks.append(text)
@@ -195,18 +203,13 @@ def _stations(stations: list[Summary]) -> Blocks:
         titled(msg("Outlet pressure"), KPA),
         msg("State"),
     ]
+    names = name_cells(("stations", row["feature"], row["name"]) for row in stations)
     rows = [
-        (
-            place("stations", r["feature"], r["name"]),
-            r["before_m3h"],
-            r["after_m3h"],
-            r["outlet_kpa"],
-            remark(r),
-        )
-        for r in stations
+        (name, row["before_m3h"], row["after_m3h"], row["outlet_kpa"], remark(row))
+        for name, row in zip(names, stations, strict=True)
     ]
     return (
-        [Listing(msg("Stations during the leak"), header, rows, ["", ".1f", ".1f", ".3f", ""])]
+        [Listing(msg("Stations during the leak"), header, rows, ["", ".1f", ".1f", ".3f", ""], _SHOWN)]
         if rows
         else []
     )

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.answer import Answer, Listing
+from ..model.answer import Answer, Listing, for_terminal
+from ..model.errors import place
 from ..model.metering_terms import FITTED, LEFT_OUT, QUALITIES, REASONS
 from ..model.text import Text, msg
 
@@ -116,7 +117,8 @@ def _next_steps(summary: Summary) -> list[Text]:
         "The network still takes the norms. To use these loads, set demand.basis to meters: "
         "gisgas run FILE --set demand.basis=meters"
     )
-    return [*texts, text]
+    plain = msg("The network still takes the norms. To use these loads, set demand.basis to meters.")
+    return [*texts, for_terminal(text, elsewhere=plain)]
 
 
 def _listing(title: Text, counts: Summary, labels: Mapping[str, Text]) -> Listing:
@@ -139,4 +141,4 @@ def _example(found: Summary) -> Text | str:
             if name
             else msg("row {row}", row=found["row"])
         )
-    return name or msg("{layer}, feature {feature}", layer=found["layer"], feature=found["feature"])
+    return name or place(found["layer"], found["feature"])

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..model.answer import Answer, Listing, titled
-from ..model.errors import place
+from ..model.answer import Answer, Feature, Listing, for_terminal, name_cells, titled
+from ..model.errors import KINDS, place
 from ..model.registry import LAYERS
 from ..model.terms import MATERIALS, TIERS
 from ..model.text import Text, msg
@@ -47,6 +47,7 @@ def describe_capacity(summary: Summary) -> Answer:
             [msg("Limit"), msg("Where"), msg("Nodes")],
             limits,
             ["", "", "d"],
+            [_limit_place(row) for row in summary["limits"]],
         ),
     ]
 
@@ -81,12 +82,14 @@ def describe_outages(summary: Summary) -> Answer:
     ]
     rows = [
         (
-            *(r["rank"], _where(r), r["segment"], r["unserved_m3h"], r["short_m3h"], r["tier_min_kpa"]),
+            *(r["rank"], who, r["segment"], r["unserved_m3h"], r["short_m3h"], r["tier_min_kpa"]),
             None if r["limit"] == "none" else _in_picture(LIMITS[r["limit"]], r["picture"], summary),
         )
-        for r in summary["ranked"]
+        for who, r in zip(named_rows(summary["ranked"]), summary["ranked"], strict=True)
     ]
-    return answer + _listing(msg("The worst outages"), header, rows, ["d", "", "d", ".1f", ".1f", ".3f", ""])
+    specs = ["d", "", "d", ".1f", ".1f", ".3f", ""]
+    segments = [None if row["segment"] is None else ("outages", row["segment"]) for row in summary["ranked"]]
+    return answer + _listing(msg("The worst outages"), header, rows, specs, segments)
 
 
 def describe_connection(summary: Summary) -> Answer:
@@ -135,8 +138,8 @@ def describe_connection(summary: Summary) -> Answer:
         msg("Limit broken"),
     ]
     rows = [
-        (_where(r), r["before_kpa"], r["after_kpa"], r["required_kpa"], _broken(r))
-        for r in summary["affected"]
+        (who, r["before_kpa"], r["after_kpa"], r["required_kpa"], _broken(r))
+        for who, r in zip(named_rows(summary["affected"]), summary["affected"], strict=True)
     ]
     answer += _listing(msg("Affected"), header, rows, ["", ".3f", ".3f", ".3f", ""])
     return answer if summary["fits"] else answer + _replacement(summary["replacement"])
@@ -149,14 +152,19 @@ def _passed_over(row: Summary) -> Text:
         "no_gas": msg("no gas reaches it there"),
         "tier": msg("its tier is not that of the nearest pipe"),
     }
-    return msg(
+    values = {
+        "pipe": place("pipes", row["pipe_fid"], row["name"]),
+        "distance": row["distance_m"],
+        "reason": reasons[row["reason"]],
+    }
+    text = msg(
         "A nearer pipe was passed over: {pipe}, {distance:.0f} m away, because {reason}. "
         "To ask about that pipe, add --pipe {fid}.",
-        pipe=place("pipes", row["pipe_fid"], row["name"]),
-        distance=row["distance_m"],
-        reason=reasons[row["reason"]],
         fid=str(row["pipe_fid"]),
+        **values,
     )
+    plain = msg("A nearer pipe was passed over: {pipe}, {distance:.0f} m away, because {reason}.", **values)
+    return for_terminal(text, elsewhere=plain)
 
 
 def _pictures(summary: Summary) -> Blocks:
@@ -244,9 +252,10 @@ def _replacement(remedy: Summary | None) -> Blocks:
             msg("No wider pipes make it a yes. It takes a larger regulator, a higher tier or a new feed."),
         ]
     header = [msg("Pipe"), titled(msg("Length"), M), titled(msg("Size"), MM), titled(msg("New size"), MM)]
+    names = name_cells(("pipes", row["pipe_fid"], row["name"]) for row in remedy["pipes"])
     rows = [
-        (place("pipes", r["pipe_fid"], r["name"]), r["length_m"], r["size"] or r["inner_mm"], r["new_size"])
-        for r in remedy["pipes"]
+        (name, row["length_m"], row["size"] or row["inner_mm"], row["new_size"])
+        for name, row in zip(names, remedy["pipes"], strict=True)
     ]
     cost = msg("Cost: {cost:.0f}.", cost=remedy["cost"])
     if not remedy["priced"]:
@@ -281,10 +290,11 @@ def describe_isolation(summary: Summary) -> Answer:
         answer.append(msg("Loads are cut to their emergency share."))
     answer += describe_closing(summary)
 
-    quarters = [{**row, "layer": "quarters"} for row in summary["quarters"]]
-    hit = [row for row in [*summary["stations"], *summary["consumers"], *quarters] if row["state"] != "shut"]
-    hit.sort(key=lambda row: (list(ISOLATION_STATES).index(row["state"]), -(row["unserved_m3h"] or 0)))
-    rows = [(_where(row), ISOLATION_STATES[row["state"]], row["unserved_m3h"] or None) for row in hit]
+    hit = affected_by_isolation(summary)
+    rows = [
+        (who, ISOLATION_STATES[row["state"]], row["unserved_m3h"] or None)
+        for who, row in zip(named_rows(hit), hit, strict=True)
+    ]
     header = [msg("Who"), msg("State"), titled(msg("Cut off"), M3H)]
     answer += _listing(msg("Affected"), header, rows, ["", "", ".1f"])
 
@@ -296,11 +306,25 @@ def describe_isolation(summary: Summary) -> Answer:
     return answer
 
 
+def affected_by_isolation(summary: Summary) -> list[Summary]:
+    """The stations, consumers and quarters that lose gas or pressure, the worst first."""
+    quarters = [{**row, "layer": "quarters"} for row in summary["quarters"]]
+    hit = [row for row in [*summary["stations"], *summary["consumers"], *quarters] if row["state"] != "shut"]
+    states = list(ISOLATION_STATES)
+    return sorted(hit, key=lambda row: (states.index(row["state"]), -(row["unserved_m3h"] or 0)))
+
+
+def closing_steps(summary: Summary) -> list[Summary]:
+    """The valves that stop the gas, then those that keep it in the pipes beyond, then the stations."""
+    valves = sorted(summary["valves"], key=lambda row: row["state"] != "close")
+    return [*valves, *(row for row in summary["stations"] if row["state"] == "shut")]
+
+
 def describe_closing(summary: Summary) -> Blocks:
     """The stuck valves of an isolation, and then the valves to close and the stations to shut."""
     blocks: Blocks = [_stuck(row) for row in summary["stuck"]]
-    shut = [row for row in summary["stations"] if row["state"] == "shut"]
-    steps = [(_where(row), ISOLATION_STATES[row["state"]]) for row in [*summary["valves"], *shut]]
+    rows = closing_steps(summary)
+    steps = [(who, ISOLATION_STATES[row["state"]]) for who, row in zip(named_rows(rows), rows, strict=True)]
     if steps:  # never shortened: one valve left open lets the gas in
         blocks.append(Listing(msg("To close"), [msg("Where"), msg("What to do")], steps, ["", ""]))
     return blocks
@@ -313,11 +337,26 @@ def _stuck(row: Summary) -> Text:
     return msg("{valve}: it will not close, but this section does not need it.", valve=valve)
 
 
-def _listing(title: Text, header: list[Text], rows: Sequence[Sequence[Any]], specs: list[str]) -> Blocks:
-    blocks: Blocks = [Listing(title, header, rows[:_SHOWN], specs)] if rows else []
-    if len(rows) > _SHOWN:
-        blocks.append(msg("…and {count} more. --json lists them all.", count=len(rows) - _SHOWN))
-    return blocks
+def _listing(
+    title: Text,
+    header: list[Text],
+    rows: Sequence[Sequence[Any]],
+    specs: list[str],
+    features: Sequence[Feature | None] = (),
+) -> Blocks:
+    return [Listing(title, header, rows, specs, _SHOWN, features)] if rows else []
+
+
+def named_rows(rows: Sequence[Summary]) -> list[Text]:
+    """The cell that names each row of a summary, by its `layer`, `feature` and `name`."""
+    own = iter(name_cells((r["layer"], r["feature"], r["name"]) for r in rows if r["layer"] in KINDS))
+    return [next(own) if row["layer"] in KINDS else _where(row) for row in rows]
+
+
+def _limit_place(row: Summary) -> Feature | None:
+    """The node or the segment of a limit. The layer `capacity` has the nodes as its scenario numbers them."""
+    layer = {"nodes": "capacity", "segments": "segments"}.get(row["layer"])
+    return (layer, row["feature"]) if layer else None
 
 
 def _where(row: Summary) -> Text:

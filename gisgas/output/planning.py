@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Listing, for_terminal, titled
 from ..model.registry import LAYERS
 from ..model.terms import TIERS
 from ..model.text import Text, msg
@@ -46,14 +46,13 @@ def describe_proposals(summary: Mapping[str, Any]) -> Answer:
             "{flow:.1f} m³/h reach no open pipe and are left out. `gisgas check` says where.",
             flow=summary["unplaced_m3h"],
         )
-        answer.append(text)
+        plain = msg("{flow:.1f} m³/h reach no open pipe and are left out.", flow=summary["unplaced_m3h"])
+        answer.append(for_terminal(text, elsewhere=plain))
     fields = [layer.field(name) for name in _SPECS]
     header = [titled(field.label, field.unit) if field.unit.template else field.label for field in fields]
-    rows = [[station[name] for name in _SPECS] for station in stations[:_SHOWN]]
-    answer.append(Listing(layer.label, header, rows, list(_SPECS.values())))
-    if len(stations) > len(rows):
-        answer.append(msg("…and {count} more. --json lists them all.", count=len(stations) - len(rows)))
-    return answer
+    rows = [[station[name] for name in _SPECS] for station in stations]
+    features = [(layer.name, station["proposal"]) for station in stations]
+    return [*answer, Listing(layer.label, header, rows, list(_SPECS.values()), _SHOWN, features)]
 
 
 def describe_one_stage(summary: Mapping[str, Any]) -> Answer:
@@ -80,7 +79,7 @@ def describe_acceptance(summary: Mapping[str, Any], broken: Sequence[Text]) -> A
     """`broken` has the message of each finding in `summary["broken"]`."""
     if not summary["pipes"] and not summary["skipped"] and not summary["idle"]:
         return [msg("The last calculation chose no size for these pipes, so nothing was changed.")]
-    answer = []
+    answer: list[Text | Listing] = []
     if count := summary["pipes"]:
         answer.append(msg("Pipes whose chosen size was accepted: {count}. Calculate again.", count=count))
     answer += _of_splitting(summary) if summary["split"] else _of_widening(summary)
@@ -106,7 +105,8 @@ def describe_acceptance(summary: Mapping[str, Any], broken: Sequence[Text]) -> A
             "To keep the design as it was chosen, use `accept --split` instead: "
             "it splits each pipe where its size changes."
         )
-        answer.append(text)
+        plain = msg("To keep a design as it was chosen, have the pipes split where their size changes.")
+        answer.append(for_terminal(text, elsewhere=plain))
     return answer
 
 
@@ -158,7 +158,7 @@ def _of_cost(summary: Mapping[str, Any]) -> Text:
     )
 
 
-def _of_the_next_run(summary: Mapping[str, Any], broken: Sequence[Text]) -> list[Text]:
+def _of_the_next_run(summary: Mapping[str, Any], broken: Sequence[Text]) -> Answer:
     if summary["exact"]:
         return [msg("A trial calculation gives the same segments, sizes, flows and pressures as the design.")]
     text = msg(
@@ -175,8 +175,5 @@ def _of_the_next_run(summary: Mapping[str, Any], broken: Sequence[Text]) -> list
         lines.append(text)
     if not broken:
         return [*lines, msg("It breaks no limit that the design kept.")]
-    lines.append(msg("Limits that it breaks and the design kept: {count}.", count=len(broken)))
-    lines += [Text("  {text}", {"text": text}) for text in broken[:_NAMED]]
-    if len(broken) > _NAMED:
-        lines.append(msg("…and {count} more. --json lists them all.", count=len(broken) - _NAMED))
-    return lines
+    title = msg("Limits that it breaks and the design kept: {count}.", count=len(broken))
+    return [*lines, Listing(title, [msg("Message")], [(text,) for text in broken], [""], _NAMED)]

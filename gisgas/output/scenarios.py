@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Listing, for_terminal, name_cells, titled
 from ..model.terms import STATION_STATES, TIERS
 from ..model.text import Text, msg
 from ..model.topics.operations import PICTURES
@@ -21,6 +21,8 @@ def describe_scenarios(summary: Summary) -> Answer:
             "The project has no scenarios. Type their changes into its table gisgas_scenarios, "
             "or bring them in with `gisgas scenarios --add`."
         )
+        plain = msg("The project has no scenarios. Type their changes into its table gisgas_scenarios.")
+        head = for_terminal(head, elsewhere=plain)
     else:
         failing = sum(not row["holds"] for row in rows[1:])
         head = msg("Scenarios: {count}. Of those, failing: {failing}.", count=len(rows) - 1, failing=failing)
@@ -93,10 +95,10 @@ def _limit(row: Summary) -> Text:
 def _stations(rows: list[Summary]) -> list[Text | Listing]:
     """Each station's flow as it stands, and the scenarios in which it passes most and least."""
     cells = []
-    for by_scenario in zip(*(row["stations"] for row in rows), strict=True):
+    names = name_cells(("stations", each["feature"], each["name"]) for each in rows[0]["stations"])
+    for label, *by_scenario in zip(names, *(row["stations"] for row in rows), strict=True):
         standing = by_scenario[0]
         most, least = (pick(by_scenario, key=lambda each: each["flow_m3h"]) for pick in (max, min))
-        label = standing["name"] or standing["feature"]
         cells.append(
             (label, standing["flow_m3h"], most["flow_m3h"], _when(most), least["flow_m3h"], _when(least))
         )
@@ -107,12 +109,11 @@ def _stations(rows: list[Summary]) -> list[Text | Listing]:
         *(titled(msg("Least"), M3H), msg("Scenario")),
     ]
     specs = ["", ".1f", ".1f", "", ".1f", ""]
-    blocks: list[Text | Listing] = [
-        Listing(msg("Flows of the stations"), header, cells[:_SHOWN_STATIONS], specs)
-    ]
-    if len(cells) > _SHOWN_STATIONS:
-        blocks.append(msg("…and {count} more in scenario_stations.", count=len(cells) - _SHOWN_STATIONS))
-    return blocks if len(rows) > 1 else []
+    return (
+        [Listing(msg("Flows of the stations"), header, cells, specs, _SHOWN_STATIONS)]
+        if len(rows) > 1
+        else []
+    )
 
 
 def _when(station: Summary) -> Text | str:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.answer import Answer, Listing, titled
+from ..model.answer import Answer, Feature, Listing, and_more, name_cells, titled
 from ..model.arrays import Json
 from ..model.results import Results
 from ..model.terms import SEVERITIES, STATION_STATES, TIERS
@@ -42,19 +42,12 @@ def describe_run(summary: Mapping[str, Any]) -> Answer:
         titled(msg("Outlet"), KPA),
         msg("State"),
     ]
+    names = name_cells(("stations", s["feature"], s["name"]) for s in stations)
     rows = [
-        (
-            s["name"] or s["feature"],
-            s["flow_m3h"],
-            s["inlet_kpa"],
-            s["outlet_kpa"],
-            STATION_STATES[s["state"]],
-        )
-        for s in stations[:_SHOWN_ROWS]
+        (name, s["flow_m3h"], s["inlet_kpa"], s["outlet_kpa"], STATION_STATES[s["state"]])
+        for name, s in zip(names, stations, strict=True)
     ]
-    answer.append(Listing(msg("Stations"), header, rows, ["", ".1f", ".1f", ".1f", ""]))
-    if len(stations) > len(rows):
-        answer.append(msg("…and {count} more. --json lists them all.", count=len(stations) - len(rows)))
+    answer.append(Listing(msg("Stations"), header, rows, ["", ".1f", ".1f", ".1f", ""], _SHOWN_ROWS))
     header = [
         msg("Pressure tier"),
         titled(msg("Length"), M),
@@ -62,9 +55,10 @@ def describe_run(summary: Mapping[str, Any]) -> Answer:
         msg("Where"),
     ]
     tiers = [(TIERS[t["tier"]], t["length_m"], t["min_kpa"], _where(t)) for t in summary["tiers"]]
+    lowest = [_lowest_place(tier) for tier in summary["tiers"]]
     return [
         *answer,
-        Listing(msg("Pressures"), header, tiers, ["", ".0f", ".3f", ""]),
+        Listing(msg("Pressures"), header, tiers, ["", ".0f", ".3f", ""], features=lowest),
         *_zones(summary.get("pressure_zones", [])),
         *describe_sizing(summary["sizing"]),
     ]
@@ -101,14 +95,11 @@ def _zones(zones: list[Json]) -> Answer:
     ]
     rows = [
         (z["pressure_zone"], TIERS[z["tier"]], z["working_kpa"], z["length_m"], z["flow_m3h"], z["min_kpa"])
-        for z in zones[:_SHOWN_ROWS]
+        for z in zones
     ]
-    answer: list[Text | Listing] = [
-        Listing(msg("Pressure zones"), header, rows, ["d", "", "g", ".0f", ".1f", ".3f"])
-    ]
-    if len(zones) > len(rows):
-        answer.append(msg("…and {count} more. --json lists them all.", count=len(zones) - len(rows)))
-    return answer
+    specs = ["d", "", "g", ".0f", ".1f", ".3f"]
+    features = [("pressure_zones", zone["pressure_zone"]) for zone in zones]
+    return [Listing(msg("Pressure zones"), header, rows, specs, _SHOWN_ROWS, features)]
 
 
 def describe_findings(results: Results, limit: int | None = None) -> Answer:
@@ -124,7 +115,7 @@ def describe_findings(results: Results, limit: int | None = None) -> Answer:
         for severity, data in zip(shown["severity"], shown["message_data"], strict=True)
     ]
     if len(findings) > len(shown):
-        answer.append(msg("…and {count} more. --json lists them all.", count=len(findings) - len(shown)))
+        answer.append(and_more(len(findings) - len(shown)))
     return [head, *answer]
 
 
@@ -146,6 +137,12 @@ def run_json(results: Results, lang: str) -> dict[str, Any]:
         for severity, code, layer, feature, message, point in zip(*columns, findings.geometry, strict=True)
     ]
     return {**results.summary, "findings": {**results.summary["findings"], "items": items}}
+
+
+def _lowest_place(tier: Mapping[str, Any]) -> Feature | None:
+    if tier["min_kpa"] is None:
+        return None
+    return ("segments", tier["segment"]) if tier["node"] is None else ("nodes", tier["node"])
 
 
 def _where(tier: Mapping[str, Any]) -> Text:

@@ -1,26 +1,30 @@
 """Studies of a network in service. Each writes its layers, with the run that they rest on."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
 
 import gisgas
 from gisgas.model.answer import titled
+from gisgas.model.errors import InputError
 from gisgas.model.progress import Progress, within
 from gisgas.model.terms import TIER_NAMES, TIERS
 from gisgas.model.text import msg
 from gisgas.model.units import KPA, M3H
 
-from ..events import Outcome
+from ..events import Asked, Outcome
 from ..language import language, tr
 from ..layers.sources import uri
 from .base import Algorithm, Work
@@ -37,6 +41,9 @@ from .given import (
 
 Question = Callable[[Any, Progress], Any]
 """From a Project to a study."""
+Draft = Callable[[Any], dict[str, Any]]
+"""Drafts a study's document, and returns the outputs that name it."""
+Paper = Callable[[], AbstractContextManager[Draft]]
 
 FLOW_LABEL = titled(msg("Demand"), M3H)
 TIER_LABEL = msg("Pressure tier")
@@ -59,6 +66,17 @@ def write_study(
     return Outcome(outputs, study.answer, file=file, written=True, load=load, to_read=True, study=layers)
 
 
+def has_same_inputs(project: Any, read: Callable[[], Any]) -> bool:
+    """Whether a project that is read again has the inputs that it had. One that is now refused has not."""
+    from gisgas.model.fingerprint import fingerprint
+    from gisgas.model.validation import validate
+
+    try:
+        return fingerprint(validate(read())) == fingerprint(validate(project))
+    except InputError:
+        return False
+
+
 class StudyAlgorithm(Algorithm):
     GROUP = "operations"
     LAYERS: ClassVar[tuple[str, ...]]
@@ -72,6 +90,10 @@ class StudyAlgorithm(Algorithm):
     def own_outputs(self, study: Any) -> dict[str, Any]:
         return {}
 
+    def paper(self, given: Given) -> Paper:
+        """What goes with the study: both are written, or neither."""
+        return partial(nullcontext, lambda study: {})
+
     def declare(self) -> list[Any]:
         parameters = [project_parameter(), *self.own_parameters(), scenario_parameter()]
         parameters += [*settings_parameters(), load_parameter()]
@@ -80,12 +102,21 @@ class StudyAlgorithm(Algorithm):
     def plan(self, given: Given) -> Work:
         file, settings, load = given.project(), given.settings(), given.flag("LOAD")
         ask, scenario = self.question(given), given.scenario()
+        name, paper = self.NAME, self.paper(given)
+        parameters = {**given.parameters, "INPUT": str(file), "SCENARIO": scenario}
+
+        def read() -> Any:
+            return gisgas.read_project(file, settings=settings(), scenario=scenario)
 
         def work(progress: Progress) -> Outcome:
-            project = gisgas.read_project(file, settings=settings(), scenario=scenario)
-            study = ask(project, within(progress, 0.05, 0.9))
-            outcome = write_study(study, file, self.LAYERS, within(progress, 0.9, 1.0), load=load)
-            return replace(outcome, outputs={**outcome.outputs, **self.own_outputs(study)})
+            with paper() as draft:
+                project = read()
+                study = ask(project, within(progress, 0.05, 0.9))
+                documents = draft(study)
+                outcome = write_study(study, file, self.LAYERS, within(progress, 0.9, 1.0), load=load)
+            outputs = {**outcome.outputs, **self.own_outputs(study), **documents}
+            asked = Asked(name, parameters, study, partial(has_same_inputs, project, read))
+            return replace(outcome, outputs=outputs, asked=asked)
 
         return work
 
@@ -170,7 +201,22 @@ class Isolate(StudyAlgorithm):
             QgsProcessingParameterString(
                 "STUCK", tr(msg("Feature ids of valves that will not close")), optional=True
             ),
+            QgsProcessingParameterFileDestination(
+                "ORDER", tr(msg("Shut-off order")), "PDF (*.pdf)", optional=True, createByDefault=False
+            ),
         ]
+
+    def paper(self, given: Given) -> Paper:
+        path = given.output("ORDER")
+
+        @contextmanager
+        def order() -> Iterator[Draft]:
+            from gisgas.api.operations import staged_order
+
+            with staged_order(path, language()) as draft:
+                yield lambda study: {"ORDER": str(path) if draft(study) else None}
+
+        return order
 
     def question(self, given: Given) -> Question:
         pipe = given.value("Int", "PIPE")

@@ -247,7 +247,8 @@ def test_a_pipe_of_another_tier_in_the_same_street_is_named_and_can_be_chosen():
     study = leak(town, (300, 1), minutes=1, hole_mm=5)
     assert (study.summary["pipe_fid"], study.summary["tier"]) == (1, "low")
     assert any(
-        '"Main" (medium pressure), 2.0 m' in t and "--pipe 2" in t for t in answer_lines(study.answer, "en")
+        '"Main" (medium pressure), 2.0 m' in t and "--pipe 2" in t
+        for t in answer_lines(study.answer, "en", in_terminal=True)
     )
     assert asked(town, 300, 1, 5, pipe=2)["flow_m3h"] == pytest.approx(through(5, 300), rel=0.002)
 

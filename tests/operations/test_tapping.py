@@ -20,7 +20,7 @@ def passed_over(study):
 
 
 def said(study):
-    return " ".join(answer_lines(study.answer, "en"))
+    return " ".join(answer_lines(study.answer, "en", in_terminal=True))
 
 
 @pytest.mark.parametrize(("houses", "tapped"), [(1, 1), (2, 1), (3, 1), (4, 2)])

@@ -26,7 +26,7 @@ def split(drawn, tmp_path, resize=False, **options):
 
 
 def said(accepted):
-    return "\n".join(answer_lines(accepted.answer, "en"))
+    return "\n".join(answer_lines(accepted.answer, "en", in_terminal=True))
 
 
 def test_accepted_sizes_give_the_same_pressures(tmp_path, capsys):

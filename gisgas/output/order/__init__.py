@@ -1,0 +1,1 @@
+"""The shut-off order of an isolation, as pages of A4."""
