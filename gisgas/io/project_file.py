@@ -12,7 +12,7 @@ from pyproj import CRS
 from ..model.errors import InputError, Problem, check_language
 from ..model.import_warnings import LastingWarning
 from ..model.own_fields import OWN_FIELDS, later_fields, own_field_problems, own_fields
-from ..model.registry import INPUT_LAYERS, PROJECT_TABLES
+from ..model.registry import INPUT_LAYERS, LAYERS, PROJECT_TABLES
 from ..model.schema import FORMAT_VERSION, Layer
 from ..model.settings import resolve_settings
 from ..model.text import msg
@@ -33,7 +33,7 @@ from .gpkg.writing import attribute_names, create_table, free_name
 from .migration import upgrade
 from .reader import canonical, folder_of, with_relative_paths, with_schema_names
 from .settings_table import put_settings
-from .style_store import store_styles
+from .style_store import SIZE_SETTINGS, store_styles
 from .warning_store import put_warnings
 
 TEMPLATE_LAYERS = tuple(name for name, layer in INPUT_LAYERS.items() if layer.in_new_project)
@@ -106,9 +106,9 @@ def fill_project(
 
 
 def add_layer(db: sqlite3.Connection, name: str, lang: str) -> None:
-    """Add an empty input layer with its form, in the pipes' CRS, unless the file has one of that name."""
+    """Add an empty table, or input layer in the pipes' CRS, with its form, unless the file has its name."""
     if not exists(db, name):
-        layer = INPUT_LAYERS[name]
+        layer = LAYERS[name]
         frame = _with_every_field(GeoDataFrame(geometry=[]), layer)
         create_table(db, name, layer_rows(db, layer, frame))
         store_styles(db, {name: frame}, lang)
@@ -127,6 +127,8 @@ def write_settings(path: PathLike, settings: Mapping[str, Any], *, lang: str = "
         put_settings(db, with_relative_paths(settings, folder_of(path)))
         if OWN_FIELDS in canonical(settings):
             outdated = [name for name, layer in INPUT_LAYERS.items() if later_fields(layer)]
+        if canonical(settings).keys() & SIZE_SETTINGS:
+            outdated.append("pipes")
         store_styles(db, dict.fromkeys(outdated), lang)
 
 

@@ -3,18 +3,25 @@
 import hashlib
 import sqlite3
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from ..model.columns import clean_table
+from ..model.errors import InputError, Problem
 from ..model.own_fields import own_fields
-from ..model.registry import LAYERS
+from ..model.registry import LAYERS, TABLES
+from ..norms.tables import load_table
 from ..output.styles import Style, layer_styles
 from . import meta
 from .gpkg.catalog import NOW, TableInfo, exists, touch
 from .gpkg.reading import read_table
 from .gpkg.writing import register
-from .reader import stored_settings
+from .reader import folder_of, stored_settings, table_paths, with_absolute_paths
+from .table_file import read_table_file
 
 STYLES_TABLE = "layer_styles"
+SIZE_SETTINGS = ("tables.replace.pipes", "tables.extend.pipes")
+"""The settings that change the list of sizes in the pipes' form."""
 _CREATE = f"""CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
@@ -41,7 +48,16 @@ def store_styles(db: sqlite3.Connection, frames: Mapping[str, Any], lang: str) -
             if lacking or frame is None:
                 stored = read_table(db, table, lacking, geometry=False)
                 frame = stored if frame is None else frame.join(stored)
-            _store(db, table, layer_styles(name, frame, lang, fields=columns, key=table.key), lang)
+            styles = layer_styles(
+                name,
+                frame,
+                lang,
+                fields=columns,
+                key=table.key,
+                own=tuple(column for column in table.columns if column not in columns),
+                catalogue=_own_catalogue(db, settings) if name == "pipes" else None,
+            )
+            _store(db, table, styles, lang)
 
 
 def drop_styles(db: sqlite3.Connection, table: str) -> None:
@@ -53,6 +69,22 @@ def drop_styles(db: sqlite3.Connection, table: str) -> None:
 def is_ours(qml: Any, owner: Any) -> bool:
     """False once the user has saved a change over one of our styles."""
     return bool(owner == _signature(str(qml)))
+
+
+def _own_catalogue(db: sqlite3.Connection, settings: Mapping[str, Any]) -> Any:
+    """The pipe sizes that the file's settings name. None where they name none, or one that a run refuses."""
+    folder = folder_of(db.execute("PRAGMA database_list").fetchone()[2])
+    paths, fields = table_paths(with_absolute_paths(settings, folder)), TABLES["pipes"].fields
+    problems: list[Problem] = []
+    try:
+        tables = {
+            key: clean_table(read_table_file(Path(paths[key]), fields), fields, key, problems)
+            for key in SIZE_SETTINGS
+            if key in paths
+        }
+    except InputError:
+        return None
+    return load_table("pipes", tables) if tables and not problems else None
 
 
 def _store(db: sqlite3.Connection, table: TableInfo, styles: list[Style], lang: str) -> None:

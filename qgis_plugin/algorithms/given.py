@@ -16,9 +16,11 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsReferencedPointXY,
 )
+from qgis.PyQt.QtCore import QLocale
 
 from gisgas.cli.options import given_settings
-from gisgas.model.errors import InputError, Problem
+from gisgas.model.errors import BadValue, InputError, Problem
+from gisgas.model.schema import Field
 from gisgas.model.text import Text, msg
 
 from ..language import tr
@@ -71,11 +73,22 @@ def flag_parameter(name: str, label: Text, *, default: bool = False) -> Any:
 
 def number_parameter(name: str, label: Text, *, whole: bool = False, **options: Any) -> Any:
     kinds = QgsProcessingParameterNumber.Type
-    parameter = QgsProcessingParameterNumber(
-        name, tr(label), kinds.Integer if whole else kinds.Double, **options
-    )
-    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    parameter = _Number(name, tr(label), kinds.Integer if whole else kinds.Double, **options)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
     return parameter
+
+
+class _Number(QgsProcessingParameterNumber):
+    """Lets through text that QGIS cannot read, such as 12,5, for `Given` to read or to refuse."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        is_left_to_us = _is_foreign_number(value) and bool(value.strip())
+        return is_left_to_us or bool(super().checkValueIsAcceptable(value, context))
+
+
+def _is_foreign_number(value: Any) -> bool:
+    """Whether this is text that QGIS cannot read as a number, and would silently replace by 0."""
+    return isinstance(value, str) and ("," in value or not QLocale.c().toDouble(value)[1])
 
 
 def advanced(parameter: Any) -> Any:
@@ -104,9 +117,24 @@ class Given:
     def value(self, kind: str, name: str, *more: Any) -> Any:
         """What QGIS's `parameterAs<kind>` gives, or None for a parameter that was left empty."""
         given = self.parameters.get(name)
+        if kind in ("Double", "Int") and _is_foreign_number(given):
+            if str(given).strip():
+                return self._typed_number(name, whole=kind == "Int")
+            given = None
         if given is None and self.algorithm.parameterDefinition(name).defaultValue() is None:
             return None
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *more)
+
+    def _typed_number(self, name: str, *, whole: bool) -> Any:
+        from gisgas.model.values import parse_value
+
+        definition = self.algorithm.parameterDefinition(name)
+        limits: dict[str, Any] = {"minimum": definition.minimum(), "maximum": definition.maximum()}
+        field = Field(name, "integer" if whole else "real", Text(name), **limits)
+        try:
+            return parse_value(self.parameters[name], field)
+        except BadValue as error:
+            raise InputError(Problem(error.text, field=name)) from None
 
     def flag(self, name: str) -> bool:
         return bool(self.value("Boolean", name))

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import Qgis, QgsSnappingConfig, QgsTolerance
 
 from gisgas.model.registry import LAYERS
+from gisgas.model.text import msg
 
 from ..language import tr
 from .contents import Contents, read_contents
@@ -18,13 +19,17 @@ from .themes import store_themes
 _OFFERED = "gisgas/offered"
 _SCHEMA_NAME = "gisgas/layer"
 _TOP_DOWN = (
-    *("findings", "Point", "stations", "consumers", "valves", "low_points", "nodes"),
-    *("LineString", "Geometry", "segments", "pipes", "utilities", "addresses", "proposed_zones"),
+    *("findings", "Point", "isolation_stations", "stations", "consumers", "valves"),
+    *("low_points", "isolation_nodes", "nodes"),
+    *("LineString", "Geometry", "isolation_segments", "segments", "pipes"),
+    *("utilities", "addresses", "proposed_zones"),
     *("protection_buildings", "protection_zones", "buildings", "Polygon", "contours", "quarters", None),
 )
 """A layer stands by its name, or else by its geometry."""
-_UNTICKED = ("pressure_zones",)
-"""Outlines that overlap each other would cloud the overview."""
+_UNTICKED = ("pressure_zones", "isolation_stations", "isolation_nodes", "isolation_segments")
+"""They would cloud the overview: outlines that overlap each other, and a second state of the network."""
+
+_SHAPES = {"LineString": msg("lines"), "Point": msg("points"), "Polygon": msg("polygons")}
 
 
 def show_project(qgis_project: Any, file: Path, *, again: tuple[str, ...] = ()) -> Contents:
@@ -40,7 +45,8 @@ def show_project(qgis_project: Any, file: Path, *, again: tuple[str, ...] = ()) 
     offered = set(json.loads(group.customProperty(_OFFERED) or "[]")) - set(again)
     for name, table in contents.tables.items():
         if name not in offered and not layers_of(qgis_project, file, table):
-            _add(qgis_project, group, file, name, table)
+            for layer in _open(file, name, table):
+                _add(qgis_project, group, layer, name)
     group.setCustomProperty(_OFFERED, json.dumps(sorted(contents.tables)))
     adopt_layers(qgis_project, file, contents)
     store_themes(qgis_project, file, contents)
@@ -73,7 +79,7 @@ def nodes_of(qgis_project: Any, file: Path, table: str | None = None) -> list[An
 def turn_snapping_on(qgis_project: Any) -> None:
     """To vertices and segments, since pipes join only where they touch. A user's own set-up stays."""
     config = qgis_project.snappingConfig()
-    if not config.enabled():
+    if not config.enabled() and config.mode() != QgsSnappingConfig.SnappingMode.AdvancedConfiguration:
         config.setEnabled(True)
         config.setMode(QgsSnappingConfig.SnappingMode.AllLayers)
         config.setTypeFlag(_vertices_and_segments())
@@ -81,6 +87,16 @@ def turn_snapping_on(qgis_project: Any) -> None:
         config.setUnits(QgsTolerance.UnitType.Pixels)
         config.setSelfSnapping(True)
         qgis_project.setSnappingConfig(config)
+
+
+def is_our_snapping(config: Any) -> bool:
+    """Whether this is what `turn_snapping_on` sets, at whatever tolerance."""
+    return bool(
+        config.enabled()
+        and config.mode() == QgsSnappingConfig.SnappingMode.AllLayers
+        and int(config.typeFlag()) == int(_vertices_and_segments())
+        and config.selfSnapping()
+    )
 
 
 def _vertices_and_segments() -> Any:
@@ -120,8 +136,26 @@ def _group(qgis_project: Any, file: Path) -> Any:
     return root.insertGroup(0, file.stem)
 
 
-def _add(qgis_project: Any, group: Any, file: Path, name: str, table: str) -> None:
-    layer = open_table(file, table, tr(LAYERS[name].label))
+def _open(file: Path, name: str, table: str) -> list[Any]:
+    """A map layer has one kind of geometry, so an input table that may mix them comes as three."""
+    title = tr(LAYERS[name].label)
+    if LAYERS[name].is_users and LAYERS[name].geometry == "Geometry" and _may_mix_shapes(file, table):
+        return [
+            open_table(file, f"{table}|geometrytype={kind}", f"{title}: {tr(shapes)}")
+            for kind, shapes in _SHAPES.items()
+        ]
+    return [open_table(file, table, title)]
+
+
+def _may_mix_shapes(file: Path, table: str) -> bool:
+    from gisgas.io.meta import project_transaction
+
+    query = "SELECT upper(geometry_type_name) FROM gpkg_geometry_columns WHERE table_name = ?"
+    with project_transaction(file) as db:
+        return bool(db.execute(query, (table,)).fetchone() == ("GEOMETRY",))
+
+
+def _add(qgis_project: Any, group: Any, layer: Any, name: str) -> None:
     qgis_project.addMapLayer(layer, False)
     others = [child.customProperty(_SCHEMA_NAME) for child in group.children()]
     below = (i for i, other in enumerate(others) if other in LAYERS and _rank(other) > _rank(name))

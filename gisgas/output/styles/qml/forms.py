@@ -1,15 +1,16 @@
 """A layer's edit form, from the schema: titles with units, drop-downs, ranges, and results read-only."""
 
-from functools import cache
 from typing import Any
 
+from ....model.form_marks import NUMBERS_WATCHED
 from ....model.schema import Field
 from ....model.terms import MATERIALS
-from ....model.text import Text, msg
+from ....model.text import msg
 from ....model.values import parse_size
 from ....norms.tables import load_table
 from ..subject import Subject
-from .markup import column, element, option, text
+from .form_tabs import tabs
+from .markup import column, element, option, string, text
 
 _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """What stands for "empty" in a QGIS drop-down."""
@@ -27,7 +28,7 @@ def has_open_lists(subject: Subject) -> bool:
 
 
 def form(subject: Subject, *, typing: bool = False) -> str:
-    """The user's own fields are left to QGIS. `typing` turns the open lists into text boxes."""
+    """The boxes of the user's own fields are left to QGIS. `typing` turns the open lists into text boxes."""
     fields = {name: field for field in subject.layer.fields if (name := subject.spelled(field.name))}
     editable = {name: f for name, f in fields.items() if subject.layer.is_users and not f.is_result}
     ranges = {name: _range(name, field) for name, field in editable.items() if not _is_text(subject, name)}
@@ -60,11 +61,16 @@ def form(subject: Subject, *, typing: bool = False) -> str:
             for name, test in ranges.items()
             if test
         ],
+        "dataDefinedFieldProperties": [
+            element("field", _echo(subject, name, field), name=name)
+            for name, field in editable.items()
+            if field.kind in ("real", "integer") and not _is_text(subject, name)
+        ],
         "previewExpression": [text(subject.field("name", "message", "contour", "node", "segment"))],
     }
     if sections["previewExpression"] == ["NULL"]:
         del sections["previewExpression"]
-    return "".join(element(tag, *children) for tag, children in sections.items())
+    return "".join(element(tag, *children) for tag, children in sections.items()) + tabs(subject)
 
 
 def _widget(subject: Subject, name: str, field: Field, editable: bool, typing: bool) -> str:
@@ -78,12 +84,15 @@ def _widget(subject: Subject, name: str, field: Field, editable: bool, typing: b
         answers = {msg("(not set)"): _NULL, msg("yes"): "1", msg("no"): "0"}
         kind, config = "ValueMap", {"map": [{subject.say(label): value} for label, value in answers.items()]}
     elif field.choices or (editable and _is_open_list(field)):
-        choices = {value: subject.say(label) for value, label in (field.choices or _sizes()).items()}
+        sizes = {} if field.choices else _sizes_by_material(subject)
+        choices = {value: subject.say(label) for value, label in field.choices.items()}
+        choices |= _size_labels(subject, sizes)
         in_use = {
             value: value for value in sorted(subject.distinct(field.name)[:100]) if value not in choices
         }
         entries = {_NULL: subject.say(msg("(not set)")), **in_use, **choices}
         kind, config = "ValueMap", {"map": [{label: value} for value, label in entries.items()]}
+        config |= {"Materials": sizes} if sizes else {}  # by which the plugin narrows the list
     elif field.kind == "boolean" and not _is_text(subject, name):
         kind, config = "CheckBox", {"CheckedState": "1", "UncheckedState": "0"}
     elif field.kind == "real" and not editable:
@@ -98,15 +107,38 @@ def _is_open_list(field: Field) -> bool:
     return field.name == "size" or (field.kind == "text" and bool(field.choices))
 
 
-@cache
-def _sizes() -> dict[str, Text]:
-    """The shipped catalogue's sizes, thinnest first, each with its material."""
-    table = load_table("pipes", {}).drop_duplicates("size")
-    rows = sorted(zip(table["size"], table["material"], strict=True), key=lambda row: parse_size(row[0]))
+def _sizes_by_material(subject: Subject) -> dict[str, list[str]]:
+    """The sizes of the project's catalogue, thinnest first."""
+    table = load_table("pipes", {}) if subject.catalogue is None else subject.catalogue
     return {
-        size: Text("{size}  {material}", {"size": size, "material": MATERIALS.get(material, "")})
-        for size, material in rows
+        material: sorted(set(sizes), key=lambda size: (parse_size(size), size))
+        for material in MATERIALS
+        if len(sizes := table.loc[table["material"] == material, "size"])
     }
+
+
+def _size_labels(subject: Subject, sizes_by_material: dict[str, list[str]]) -> dict[str, str]:
+    """Each size with its materials, one material after another."""
+    materials: dict[str, list[str]] = {}
+    for material, sizes in sizes_by_material.items():
+        for size in sizes:
+            materials.setdefault(size, []).append(subject.say(MATERIALS[material]))
+    return {size: f"{size}  {', '.join(names)}" for size, names in materials.items()}
+
+
+def _echo(subject: Subject, name: str, field: Field) -> str:
+    """A title that says how the number was read, for where nothing stops QGIS from taking 25,5 for 255.
+
+    That is without the plugin: in a locale with a decimal point, or in a whole number.
+    """
+    at_risk = f"coalesce(env({string(NUMBERS_WATCHED)}), '') = ''"
+    if field.kind == "real":
+        at_risk += " AND format_number(0.5, 1) = '0.5'"
+    title = field.title(subject.lang)
+    read_as = string(f"{title} ({subject.say(msg('read as'))} ")
+    echo = f"if({at_risk}, {read_as} || {column(name)} || ')', NULL)"
+    alias = {"active": True, "expression": f"coalesce({echo}, {string(title)})", "type": 3}
+    return option({"name": "", "properties": {"dataDefinedAlias": alias}, "type": "collection"})
 
 
 def _is_text(subject: Subject, name: str) -> bool:

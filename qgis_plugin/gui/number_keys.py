@@ -1,0 +1,128 @@
+"""Makes QGIS's own boxes for numbers take a comma or a point, or refuse.
+
+Left alone, they drop a key that they do not expect, or take a comma for a mark between thousands. Either way
+25,5 becomes 255.
+"""
+
+import re
+from typing import Any
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEvent, QLocale, Qt, QTimer
+from qgis.PyQt.QtGui import QValidator
+from qgis.PyQt.QtWidgets import QAbstractSpinBox, QLineEdit, QMessageBox
+
+from gisgas.model.errors import BadValue
+from gisgas.model.numerals import parse_number
+from gisgas.model.text import Text, msg
+
+from ..language import tr
+
+_BEGUN_REAL = re.compile(r"[-+]?\d*[.,]?\d*(?:(?<=[\d.,])[eE][-+]?\d*)?", re.ASCII)
+_BEGUN_WHOLE = re.compile(r"[-+]?\d*", re.ASCII)
+_LEAVING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
+
+
+class NumberKeys(QValidator):
+    """Stands in for the validator of a line edit or a spin box, until that loses the focus.
+
+    Either separator becomes the locale's as it is typed. A refusal puts the old value back, and says why.
+    """
+
+    def __init__(self, widget: Any, *, whole: bool) -> None:
+        self._is_spin_box = isinstance(widget, QAbstractSpinBox)
+        self._line = widget.findChild(QLineEdit) if self._is_spin_box else widget
+        super().__init__(self._line)
+        self._widget, self._whole = widget, whole
+        self._usual = self._line.validator()
+        self._had_foreign_comma = self._is_refusing = False
+        self._drop_grouping()
+        self._before = self._line.text()
+        self._line.setValidator(self)
+        widget.installEventFilter(self)
+        if self._is_spin_box:  # its zeros would stay behind what is typed
+            QTimer.singleShot(0, self._select_if_untouched)
+
+    def validate(self, text: str, cursor: int) -> tuple[Any, str, int]:
+        if self._is_refusing:
+            return self.State.Acceptable if text == self._before else self.State.Invalid, text, cursor
+        if not self._line.isModified():  # QGIS has set it, or it has just been rewritten here
+            return self.State.Acceptable, text, cursor
+        suffix = self._widget.suffix() if self._is_spin_box else ""
+        typed = "".join(text.removesuffix(suffix).split())
+        point = QLocale().decimalPoint()
+        local = re.sub("[.,]", point, typed) + suffix
+        if problem := self._problem(typed, local):
+            self._refuse(problem)
+            return self.State.Invalid, text, cursor
+        if point == ".":
+            self._had_foreign_comma = "," in typed or (self._had_foreign_comma and "." in typed)
+        return self.State.Acceptable, local, max(0, cursor - len(text) + len(local))
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.KeyPress:
+            if event.key() in _LEAVING_KEYS:
+                self._check_finished()
+            return self._is_refusing
+        if event.type() == QEvent.Type.FocusOut and event.reason() != Qt.FocusReason.PopupFocusReason:
+            self._check_finished()
+            self.retire()
+        return False
+
+    def retire(self) -> None:
+        """Give the box its own validator back."""
+        self._widget.removeEventFilter(self)
+        self._line.setValidator(self._usual)
+        self.deleteLater()
+
+    def _problem(self, typed: str, local: str) -> Text | None:
+        """Why no further key can make a number of this text, which is `local` in the locale's spelling."""
+        if not _BEGUN_REAL.fullmatch(typed):
+            return msg('"{value}" is not a number. Write it as 12.5 or 12,5.', value=typed)
+        if self._whole and not _BEGUN_WHOLE.fullmatch(typed):
+            return msg("This is a whole number. Write it with no point or comma, as in 1200.")
+        if self._is_spin_box and self._widget.validate(local, len(local))[0] == self.State.Invalid:
+            return msg('"{value}" is out of range here, or has too many decimals.', value=typed)
+        return None
+
+    def _check_finished(self) -> None:
+        """Refuse half a number, and 1,200 where the locale would mean 1200 by it."""
+        text = self._line.text()
+        if self._is_refusing or not text or text == self._before or not _BEGUN_REAL.fullmatch(text):
+            return
+        try:
+            parse_number(text.replace(".", ",") if self._had_foreign_comma else text.replace(",", "."))
+        except BadValue as error:
+            self._refuse(error.text)
+            self._put_back()
+
+    def _refuse(self, problem: Text) -> None:
+        """The message takes the keyboard, so that the rest of the number goes nowhere."""
+        self._is_refusing = True
+        QTimer.singleShot(0, self._put_back)
+        words = f"{tr(problem)}\n{tr(msg('The value was left as it was.'))}"
+        box = QMessageBox(QMessageBox.Icon.Warning, "gisgas", words, parent=self._widget.window())
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.finished.connect(self._resume)
+        QTimer.singleShot(0, box.open)
+
+    def _put_back(self) -> None:
+        if not sip.isdeleted(self._line):
+            self._line.setText(self._before)
+            self._line.selectAll()
+
+    def _resume(self) -> None:
+        self._had_foreign_comma = self._is_refusing = False
+
+    def _drop_grouping(self) -> None:
+        """A form that was opened before editing began shows 1,234.5, whose comma is no decimal one."""
+        text, mark = self._line.text(), QLocale().groupSeparator()
+        if mark in text and QLocale().toDouble(text)[1]:
+            was_blocked = self._line.blockSignals(True)
+            self._line.setText(text.replace(mark, ""))
+            self._line.blockSignals(was_blocked)
+
+    def _select_if_untouched(self) -> None:
+        if not sip.isdeleted(self._line) and self._line.text() == self._before:
+            self._widget.selectAll()
