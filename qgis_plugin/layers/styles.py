@@ -11,6 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from gisgas.model.text import msg
 
 from ..language import tr
+from .new_columns import without_added_tab
 
 DEFAULT = "gisgas"
 """The name of a layer's usual style. Its style in a map theme is `gisgas_<theme>`."""
@@ -73,7 +74,7 @@ def _free_name(manager: Any, name: str) -> str:
 
 def _look(layer: Any, name: str) -> str:
     """A digest of how a style draws the layer. Ticks in the legend and generated ids do not count."""
-    xml = layer.styleManager().style(name).xmlData()
+    xml = without_added_tab(layer.styleManager().style(name).xmlData())
     tags = "".join(found[0] for found in _LOOK.finditer(xml)).split("<")
     return _digest(repr([sorted(_ATTRIBUTE.findall(tag)) for tag in tags]))  # Qt writes them in any order
 

@@ -37,15 +37,22 @@ class Style(NamedTuple):
 
 
 def layer_styles(
-    name: str, frame: Any, lang: str = "en", *, fields: Mapping[str, str] | None = None, key: str = "fid"
+    name: str,
+    frame: Any,
+    lang: str = "en",
+    *,
+    fields: Mapping[str, str] | None = None,
+    key: str = "fid",
+    own: tuple[str, ...] = (),
+    catalogue: Any = None,
 ) -> list[Style]:
     """A layer's styles, the default first, with classes that suit the values in `frame`.
 
     `fields` are the columns of the table that will be drawn, each with its SQL type: by default the frame's.
-    `key` is its column of feature ids.
+    `key` is its column of feature ids. `own` and `catalogue` are for the form, as in `Subject`.
     """
     fields = fields or {column: "" for column in frame.columns if column != "geometry"}
-    subject = Subject(LAYERS[name], frame, lang, fields, key)
+    subject = Subject(LAYERS[name], frame, lang, fields, key, own, catalogue)
     module = f"{__name__}.{name}"
     looks = import_module(module).looks(subject) if find_spec(module) else [_plain(subject)]
     fields_xml = form(subject)

@@ -30,6 +30,10 @@ class Subject:
     lang: str
     fields: Mapping[str, str]
     key: str = "fid"
+    own: tuple[str, ...] = ()
+    """Columns that are the user's own although the schema has their names. `fields` leaves them out."""
+    catalogue: Any = None
+    """The project's catalogue of pipes, where it is not the shipped one."""
 
     def spelled(self, name: str) -> str | None:
         """How the table spells a field of the schema, if it has it."""
