@@ -1,18 +1,20 @@
-"""Writing the plain tables that a project keeps beside its layers, such as its scenarios."""
+"""The plain tables that a project keeps beside its layers, such as its scenarios."""
 
 import sqlite3
 
 import pandas as pd
 
+from ..model.changes import clean_rows
 from ..model.registry import LAYERS
 from ..model.schema import SCENARIOS_TABLE
 from ..model.spelling import plain
 from ..model.values import format_value
 from .columns import declared_type, layer_rows
 from .gpkg.catalog import TableInfo, describe, touch
-from .gpkg.connection import quote
+from .gpkg.connection import PathLike, quote
 from .gpkg.reading import read_table
 from .gpkg.writing import Rows, add_columns, create_table, drop_table, unregister
+from .meta import project_transaction
 from .project_file import writable_table
 
 _HOLDS_TEXT = ("TEXT", "VARCHAR", "CHAR")
@@ -78,3 +80,13 @@ def add_changes(db: sqlite3.Connection, rows: pd.DataFrame) -> None:
     insert = f"INSERT INTO {quote(table.name)} ({columns}) VALUES (?, ?, ?, ?, ?)"  # nosec B608
     db.executemany(insert, ([format_value(cell) or None for cell in row] for row in cells))
     touch(db, table.name)
+
+
+def read_scenario_names(path: PathLike) -> list[str]:
+    """In the order of their first rows. A row that names none is left to the command that uses the table."""
+    with project_transaction(path) as db:
+        table = describe(db, SCENARIOS_TABLE)
+        if table is None or (column := table.column("scenario")) is None:
+            return []
+        names = read_table(db, table, [column], geometry=False)
+    return list(clean_rows(names)["scenario"].unique())

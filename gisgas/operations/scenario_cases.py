@@ -40,15 +40,22 @@ also changes a working pressure or a fitted regulator. Any other change gets a w
 
 class Judged(NamedTuple):
     prepared: Prepared
-    own: Baseline
-    """By the project's own method of offtakes."""
+    pictures: dict[str, Baseline]
+    """The solution in each picture of the load, the project's own first."""
     picture: str
-    deciding: Baseline
-    """In `picture`: the first one that breaks a limit, or else the project's own."""
+    """The first picture that breaks a limit, or else the project's own."""
     limit: int
     """The limit that is broken worst there."""
     errors: list[Json]
     """As `failing_errors` gives them."""
+
+    @property
+    def own(self) -> Baseline:
+        return next(iter(self.pictures.values()))
+
+    @property
+    def deciding(self) -> Baseline:
+        return self.pictures[self.picture]
 
     @property
     def supplied_m3h(self) -> float:
@@ -58,6 +65,12 @@ class Judged(NamedTuple):
     def unserved_m3h(self) -> float:
         total_m3h = self.prepared.case.loads.total_m3h
         return total_m3h - self.supplied_m3h if self.supplied_m3h < total_m3h * (1 - 1e-9) else 0.0
+
+    @property
+    def short_m3h(self) -> float:
+        """The load that arrives below its pressure, in the deciding picture."""
+        solved = self.deciding
+        return solved.limits.short_m3h(solved.state.pressure_kpa, solved.cascade.demand_m3h)
 
     @property
     def holds(self) -> bool:
@@ -92,7 +105,7 @@ class Judge:
         own = next(iter(solved.values()))
         if errors is None:
             errors = flow_errors(prepared, sizes, own.cascade, own.state)
-        return Judged(prepared, own, picture, solved[picture], limits[picture], errors)
+        return Judged(prepared, solved, picture, limits[picture], errors)
 
     def _changes_only_flows(self, prepared: Prepared) -> bool:
         inputs, before = prepared.inputs, self._run.inputs

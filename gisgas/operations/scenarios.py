@@ -36,8 +36,8 @@ def study_scenarios(
     for number, name in enumerate(["", *names]):
         progress(0.7 * number / (len(names) + 1), msg("Solving the scenarios"))
         judged = _judged(judge, project_in, name)
-        rows.append(_row(judged))
-        stations.append(_stations(judged))
+        rows.append(scenario_row(judged))
+        stations.append(station_rows(judged))
         worst.add(judged)
     flat = pd.DataFrame(rows).assign(
         **{column: [row["limit"][key] for row in rows] for column, key in _LIMIT_COLUMNS.items()}
@@ -67,14 +67,15 @@ def _judged(judge: Judge, project_in: Callable[[str], Project], name: str) -> Ju
         ) from error
 
 
-def _row(judged: Judged) -> Json:
+def scenario_row(judged: Judged) -> Json:
+    """The outcome of one scenario, as the summary lists it."""
     own, deciding = judged.own, judged.deciding
     return {
         "scenario": judged.prepared.inputs.scenario,
         "holds": judged.holds,
         "demand_m3h": judged.prepared.case.loads.total_m3h,
         "unserved_m3h": judged.unserved_m3h,
-        "short_m3h": deciding.limits.short_m3h(deciding.state.pressure_kpa, deciding.cascade.demand_m3h),
+        "short_m3h": judged.short_m3h,
         **{
             f"{tier_name}_min_kpa": known(own.limits.lowest_kpa(own.state.pressure_kpa, tier))
             for tier, tier_name in enumerate(TIER_NAMES)
@@ -88,7 +89,8 @@ def _row(judged: Judged) -> Json:
     }
 
 
-def _stations(judged: Judged) -> pd.DataFrame:
+def station_rows(judged: Judged) -> pd.DataFrame:
+    """The flow, the pressures and the state of each station in one scenario."""
     cascade, state, stations = judged.own.cascade, judged.own.state, judged.prepared.inputs["stations"]
     columns = {
         "scenario": judged.prepared.inputs.scenario,

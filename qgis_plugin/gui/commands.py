@@ -126,19 +126,17 @@ class Commands:
         """An algorithm's own Processing dialog."""
         from qgis import processing
 
-        file, algorithm = (
-            self.workspace.file,
-            QgsApplication.processingRegistry().algorithmById(f"gisgas:{name}"),
-        )
+        file, algorithm = self.workspace.file, _algorithm(name)
         if algorithm.parameterDefinition("INPUT") is None:
             processing.execAlgorithmDialog(algorithm.id(), {})
         elif (algorithm.groupId() != "documents" or self.is_calculated()) and self.saved_project():
-            processing.execAlgorithmDialog(algorithm.id(), {"INPUT": str(file)})
+            processing.execAlgorithmDialog(algorithm.id(), {"INPUT": str(file), **self._scenario_of(name)})
 
     def start(self, name: str, parameters: dict[str, Any] | None = None, done: Done | None = None) -> None:
         """Run an algorithm on the current project."""
         if file := self.saved_project():
-            self.workspace.runner.start(name, {"INPUT": str(file), "LOAD": False, **(parameters or {})}, done)
+            usual = {"INPUT": str(file), "LOAD": False, **self._scenario_of(name)}
+            self.workspace.runner.start(name, {**usual, **(parameters or {})}, done)
 
     def saved_project(self) -> Path | None:
         """The current file, once its edits are saved. None if the user would rather not, or a save fails."""
@@ -172,7 +170,25 @@ class Commands:
     def warn(self, text: str) -> None:
         notify(self.iface, text, Qgis.MessageLevel.Warning)
 
+    def _scenario_of(self, name: str) -> dict[str, str]:
+        """A study is in the picked scenario. The user is told of what an algorithm does not see."""
+        algorithm, trial = _algorithm(name), self.workspace.trial
+        if name == "run":
+            return {}
+        takes_scenario = algorithm.parameterDefinition("SCENARIO") is not None
+        if trial.changes:
+            self.warn(tr(msg("This does not see the trial's changes. Keep them as a scenario first.")))
+        elif trial.scenario and not takes_scenario:
+            self.warn(
+                tr(msg('This is not in the scenario "{name}", but as last calculated.', name=trial.scenario))
+            )
+        return {"SCENARIO": trial.scenario} if takes_scenario else {}
+
     def _edit(self, layer: Any) -> None:
         self.iface.setActiveLayer(layer)
         if not layer.isEditable():
             self.iface.actionToggleEditing().trigger()
+
+
+def _algorithm(name: str) -> Any:
+    return QgsApplication.processingRegistry().algorithmById(f"gisgas:{name}")

@@ -1,7 +1,7 @@
 """Whether a project file's results are still those of its inputs, found out in the background."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -19,6 +19,7 @@ class Status(NamedTuple):
     summary: Mapping[str, Any] | None = None
     entries: Entries = Entries()
     reason: str = ""
+    scenarios: Sequence[str] = ()
 
     def banner(self) -> tuple[Text, str]:
         """Its text and style, for results that are not stale."""
@@ -41,18 +42,19 @@ class Status(NamedTuple):
 
 
 def read_status(file: Path) -> Status:
+    from gisgas.io.project_tables import read_scenario_names
     from gisgas.io.stored import read_study, read_summary
 
     try:
-        findings = read_study(file, "findings")
+        findings, scenarios = read_study(file, "findings"), read_scenario_names(file)
     except InputError as error:
         return Status("unreadable", reason=error.render(language()))
     entries = Entries() if findings is None else from_findings(findings)
     try:
         summary = read_summary(file)
     except InputError as error:
-        return Status("stale", entries=entries, reason=error.render(language()))
-    return Status("uncalculated") if summary is None else Status("fresh", summary, entries)
+        return Status("stale", entries=entries, reason=error.render(language()), scenarios=scenarios)
+    return Status("uncalculated" if summary is None else "fresh", summary, entries, scenarios=scenarios)
 
 
 class Watcher:

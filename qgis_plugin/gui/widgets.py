@@ -1,20 +1,23 @@
 """Small pieces that the dock and the dialogs share. Qt takes text for HTML unless told otherwise."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QLabel, QMessageBox
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QDialogButtonBox, QLabel, QMessageBox
 
 from gisgas.model.text import Text
 
 from ..language import tr
 
-_BANNER = "QLabel {{ background: {}; color: #1a1a1a; padding: 6px; border-radius: 3px; }}"
+_BANNER = "QLabel {{ background: {}; color: #1a1a1a; padding: 4px; border-radius: 3px; }}"
 ERROR_STYLE = _BANNER.format("#f8d7da")
 WARNING_STYLE = _BANNER.format("#ffe9a8")
 GOOD_STYLE = _BANNER.format("#d5eedb")
+TRIAL_STYLE = _BANNER.format("#f6d5ee")
 NEUTRAL_STYLE = _BANNER.format("#e2e8f0")
 
 
@@ -57,3 +60,13 @@ def ok_cancel(dialog: Any) -> QDialogButtonBox:
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
     return buttons
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    """The hourglass, for work that holds up the window."""
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from gisgas.model.errors import InputError
 from gisgas.model.registry import LAYERS
 from gisgas.model.text import Text, msg
+from gisgas.model.trial import Trial
 
 from ..events import Outcome, Refusal, events
 from ..language import language, tr
@@ -32,6 +33,7 @@ _POLL_MS = 400
 class Workspace(QObject):
     changed = pyqtSignal()
     """The file, or whether a run is going on."""
+    polled = pyqtSignal()
 
     def __init__(self, iface: Any, dock: Dock) -> None:
         super().__init__()
@@ -40,6 +42,9 @@ class Workspace(QObject):
         self.file: Path | None = None
         self.contents = Contents({}, {})
         self.status = Status("checking")
+        self.trial = Trial()
+        """The scenario that the picker shows, and the changes that are being tried over it."""
+        self._trial_banner: tuple[Text, str] | None = None
         self.runner, self.marks = Runner(), Marks(iface.mapCanvas())
         self._watcher, self._stale_marks = Watcher(), StaleMarks(iface.layerTreeView())
         self._notice: tuple[Text, str, Entries] | None = None
@@ -89,6 +94,10 @@ class Workspace(QObject):
         return next(iter(layers_of(self.project, self.file, table)), None) if self.file and table else None
 
     @property
+    def scenario(self) -> str:
+        return self.trial.scenario
+
+    @property
     def is_stale(self) -> bool:
         if self.file is None or "segments" not in self.contents.tables:
             return False
@@ -116,6 +125,12 @@ class Workspace(QObject):
     def hint(self, text: Text | None) -> None:
         self.dock.hint.setText(tr(text) if text else "")
         self.dock.hint.setVisible(text is not None)
+
+    def show_trial(self, trial: Trial, banner: tuple[Text, str] | None, *, is_on_map: bool) -> None:
+        self.trial, self._trial_banner = trial, banner
+        self.dock.show_scenarios(self.status.scenarios, trial.scenario)
+        self.dock.themes.setEnabled(bool(self.dock.themes.count()) and not is_on_map)
+        self.dock.show_banner(*self._banner(self.is_stale))
 
     def show_theme(self, theme: str) -> None:
         if self.file:
@@ -153,6 +168,7 @@ class Workspace(QObject):
             if status := self._watcher.poll(self.file):
                 self._on_status(status)
         self._show_state()
+        self.polled.emit()
 
     def _select(self, file: Path | None) -> None:
         if file != self.file:
@@ -183,6 +199,11 @@ class Workspace(QObject):
         self._behind, self._shown = bool(unsaved_layers(self.project, file)), None
         self._watcher.forget()
 
+    def reread(self, file: Path, again: tuple[str, ...] = ()) -> None:
+        """After a write of our own, which makes the last status worthless."""
+        self.refresh(file, again)
+        self.status = Status("checking", scenarios=self.status.scenarios)
+
     def _zoom_to_project(self) -> None:
         if (pipes := self.layer("pipes")) is not None:
             self.marks.zoom_to_layer(pipes)
@@ -210,7 +231,7 @@ class Workspace(QObject):
             )
         if stale:
             return STALE, WARNING_STYLE, self.status.reason
-        return *self.status.banner(), ""
+        return *(self._trial_banner or self.status.banner()), ""
 
     def _on_layers_changed(self) -> None:
         self._layers_changed = True
@@ -253,8 +274,7 @@ class Workspace(QObject):
                 return
             self.open(file)
         elif file and outcome.written:
-            self.refresh(file, tuple(outcome.study))
-            self.status = Status("checking")
+            self.reread(file, tuple(outcome.study))
         elif file:
             self._select(file)
         self.dock.show_answer([*outcome.answer, *outcome.warnings])
@@ -279,7 +299,9 @@ class Workspace(QObject):
             return
         if refusal.file:
             self._select(refusal.file)
-        text = msg("The input was refused, and nothing was written:")
-        self._notice, self._layer_ids = (text, ERROR_STYLE, from_problems(refusal.problems)), refusal.layers
+        self._notice, self._layer_ids = (
+            (refusal.heading, ERROR_STYLE, from_problems(refusal.problems)),
+            refusal.layers,
+        )
         self.dock.bring_up(self.dock.findings)
         self._show_state()

@@ -1,0 +1,117 @@
+"""The answer of a trial: whether it holds, what was changed, and who is better or worse off."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..model.answer import Answer, Listing, titled
+from ..model.errors import place, places
+from ..model.registry import LAYERS, SETTINGS
+from ..model.terms import TIERS
+from ..model.text import Text, msg
+from ..model.topics.operations import ISOLATION_STATES
+from ..model.units import KPA, M3H
+from .scenarios import _limit as describe_failure
+from .summary import describe_chosen
+
+Summary = Mapping[str, Any]
+Blocks = list[Text | Listing]
+
+STATES = {
+    "cut_off": msg("no gas"),
+    "partly_off": ISOLATION_STATES["partly_off"],
+    "short": ISOLATION_STATES["short"],
+    "closed": msg("out of service"),
+    "holds": msg("holds"),
+}
+"""The worst first."""
+_NOTICEABLE_M3H = 0.05
+
+
+def describe_trial(summary: Summary) -> Answer:
+    after = summary["after"]
+    answer: Blocks = [*describe_verdict(after), *_pressures(summary), *_changes(summary["changes"])]
+    answer += [*_affected(summary["affected"]), *_stations(summary["stations"])]
+    if summary["changes"] and summary["scenario"]:
+        answer.append(msg('"Before" is the scenario "{name}".', name=summary["scenario"]))
+    if after["is_outdated"]:
+        answer.append(msg("The calibration is older than the layers. Calibrate again."))
+    if after["chosen_m"] > summary["before"]["chosen_m"] + 1e-6:
+        answer.append(msg("A size was cleared, so gisgas chose one."))
+    return [*answer, describe_chosen(summary["chosen"])] if summary["chosen"]["pipes"] else answer
+
+
+def describe_verdict(row: Summary) -> list[Text]:
+    """Whether a trial holds, and if not, why."""
+    if row["holds"]:
+        return [msg("It holds: every load has gas, and no limit is broken.")]
+    reasons = []
+    if row["unserved_m3h"]:
+        reasons.append(msg("Load cut off: {flow:.1f} m³/h.", flow=row["unserved_m3h"]))
+    if row["short_m3h"]:
+        reasons.append(msg("Short of pressure: {flow:.1f} m³/h.", flow=row["short_m3h"]))
+    if row["limit"]["limit"] != "none":
+        reasons.append(msg("A limit is broken: {limit}.", limit=describe_failure(row["limit"])))
+    elif row["first_error"] and not reasons:
+        reasons.append(Text.from_data(row["first_error"]["message_data"]))
+    return [msg("It fails. {reason}", reason=reasons[0]), *reasons[1:]]
+
+
+def _pressures(summary: Summary) -> Blocks:
+    header = [msg("Pressure tier"), titled(msg("Before"), KPA), titled(msg("After"), KPA)]
+    rows = [
+        (label, summary["before"][f"{tier}_min_kpa"], summary["after"][f"{tier}_min_kpa"])
+        for tier, label in TIERS.items()
+    ]
+    rows = [row for row in rows if row[1:] != (None, None)]
+    return [Listing(msg("Lowest pressure"), header, rows, ["", ".3f", ".3f"])] if rows else []
+
+
+def describe_changes(changes: Sequence[Summary]) -> list[tuple[Any, ...]]:
+    """Each change as its feature, its field, and the values before and after."""
+    rows = []
+    for change in changes:
+        layer, name = change["layer"], change["field"]
+        field = LAYERS[layer].field(name) if layer else SETTINGS[name]
+        where = place(layer, change["feature"], change["name"]) if layer else msg("Settings")
+        label = titled(field.label, field.unit) if field.unit.template else field.label
+        words: dict[Any, Text] = (
+            {**field.choices, True: msg("yes"), False: msg("no")} if field.kind != "real" else {}
+        )
+        rows.append((where, label, *(words.get(change[key], change[key]) for key in ("before", "after"))))
+    return rows
+
+
+def _changes(changes: list[tuple[Any, ...]]) -> Blocks:
+    header = [msg("Where"), msg("Field"), msg("Before"), msg("After")]
+    return [Listing(msg("Changes"), header, changes, [""] * 4)] if changes else []
+
+
+def _affected(affected: list[Summary]) -> Blocks:
+    """Those whose state has changed come first, and among them the worst off."""
+
+    def urgency(row: Summary) -> tuple[bool, int]:
+        state = row["after"]["state"]
+        return state == row["before"]["state"], list(STATES).index(state)
+
+    listed = sorted(affected, key=urgency)
+    rows = [
+        (who, STATES[row["after"]["state"]], STATES[row["before"]["state"]], row["after"].get("demand_m3h"))
+        for who, row in zip(_places(listed), listed, strict=True)
+    ]
+    header = [msg("Who"), msg("After"), msg("Before"), titled(msg("Demand"), M3H)]
+    return [Listing(msg("Affected"), header, rows, ["", "", "", ".1f"])] if rows else []
+
+
+def _stations(stations: list[Summary]) -> Blocks:
+    flows = [(row["before"]["flow_m3h"], row["after"]["flow_m3h"]) for row in stations]
+    rows = [
+        (who, before, after)
+        for who, (before, after) in zip(_places(stations), flows, strict=True)
+        if abs(after - before) >= _NOTICEABLE_M3H
+    ]
+    header = [msg("Station"), titled(msg("Before"), M3H), titled(msg("After"), M3H)]
+    return [Listing(msg("Flows of the stations"), header, rows, ["", ".1f", ".1f"])] if rows else []
+
+
+def _places(rows: list[Summary]) -> list[Text]:
+    return places((row["layer"], row["feature"], row["name"]) for row in rows)

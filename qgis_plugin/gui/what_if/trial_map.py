@@ -1,0 +1,118 @@
+"""The layers that show a solved trial."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gisgas.api.trials import Attempt
+from gisgas.model.registry import LAYERS
+from gisgas.output.styles import trial as styles
+
+from ...language import language
+from .sheets import Sheet
+
+_FEATURE = {"look": "string", "layer": "string", "feature": "long", "name": "string"}
+_PIPE = {**_FEATURE, **dict.fromkeys(["width", "bold", "pressure_kpa", "change_kpa"], "double")}
+_POINT = {**_FEATURE, "flow_m3h": "double", "change_m3h": "double"}
+_SMALL = ("valves", "consumers")
+_MOST_SYMBOLS, _MOST_LABELS = 500, 120
+_WINDOW_M2 = 0.2 * 0.15
+
+
+def _roomy_scale(shapes: Any, most: int) -> int:
+    """The smallest scale at which a window on the map holds no more than so many of these shapes."""
+    if len(shapes) <= most:
+        return 10**7
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    return int(np.sqrt((right - left) * (top - bottom) * most / len(shapes) / _WINDOW_M2))
+
+
+class TrialMap:
+    def __init__(self, standing: Attempt, crs: Any) -> None:
+        inputs, lang = standing.after.inputs, language()
+        label_scale = min(_roomy_scale(standing.after.shapes, _MOST_LABELS), 8000)
+        self.pipes = Sheet("LineString", crs, _PIPE, styles.pipes_style(lang, label_scale))
+        self.points = Sheet("Point", crs, _POINT, styles.points_style(lang, label_scale))
+        self.quarters = Sheet("MultiPolygon", crs, _FEATURE, styles.quarters_style())
+        self._small = [self._small_points(name, inputs[name], crs, label_scale // 2) for name in _SMALL]
+        self._touched = {
+            kind: Sheet(f"Multi{kind}", crs, {"look": "string"}, styles.touched_style(kind))
+            for kind in ("Point", "LineString", "Polygon")
+        }
+        self._network: Any = None
+        """The one whose segments `pipes` holds."""
+        self.show(standing)
+
+    @property
+    def layers(self) -> list[Any]:
+        """The topmost first."""
+        touched = self._touched
+        above = [touched["Point"], self.points, *self._small, self.pipes]
+        return [sheet.layer for sheet in (*above, touched["LineString"], touched["Polygon"], self.quarters)]
+
+    @property
+    def point_layers(self) -> list[Any]:
+        return [sheet.layer for sheet in (self.points, *self._small)]
+
+    def show(self, attempt: Attempt) -> None:
+        self._show_pipes(attempt)
+        self._show_points(attempt)
+        states = attempt.after.quarters["state"]
+        wrong = attempt.after.inputs["quarters"][states != "holds"]
+        self.quarters.fill(_shapes(wrong), {"look": states[wrong.index]})
+        for kind, sheet in self._touched.items():
+            shapes = [
+                attempt.after.inputs[layer].geometry.loc[feature]
+                for layer, feature in attempt.touched
+                if LAYERS[layer].geometry == kind
+            ]
+            sheet.fill(shapely.force_2d(np.array(shapes, dtype=object)), {"look": ["touched"] * len(shapes)})
+
+    def _show_pipes(self, attempt: Attempt) -> None:
+        after = attempt.after
+        segments, change_kpa = after.segments, after.change_kpa(attempt.before)
+        width = np.interp(segments["inner_mm"], [25, 400], [0.25, 1.3])
+        columns = {
+            "look": styles.pipe_looks(segments["state"].to_numpy(), change_kpa, after.network.working_kpa),
+            "width": width,
+            "bold": width + 0.35,
+            "pressure_kpa": segments["pressure_kpa"],
+            "change_kpa": change_kpa,
+        }
+        if self._network is not None and after.network.has_segments_of(self._network):
+            self.pipes.update(columns)
+        else:
+            self._network, fids = after.network, after.inputs["pipes"].index[after.network.pipe]
+            self.pipes.fill(after.shapes, {**columns, "layer": ["pipes"] * len(fids), "feature": fids})
+
+    def _show_points(self, attempt: Attempt) -> None:
+        """Every station, and the valves and consumers that are closed, cut off or short."""
+        after, frames = attempt.after, []
+        for layer in ("consumers", "valves", "stations"):
+            features, states = after.inputs[layer], after.of_layer(layer)["state"]
+            rows = pd.DataFrame({**_named(layer, features), "shape": _shapes(features)}, features.index)
+            rows["look"] = f"{layer} " + states
+            if layer == "stations":
+                rows["flow_m3h"] = after.stations["flow_m3h"]
+                rows["change_m3h"] = rows["flow_m3h"] - attempt.before.stations["flow_m3h"]
+            frames.append(rows if layer == "stations" else rows[states != "holds"])
+        rows = pd.concat([frame for frame in frames if len(frame)] or frames[-1:])
+        self.points.fill(rows["shape"].tolist(), dict(rows.items()))
+
+    @staticmethod
+    def _small_points(layer: str, features: Any, crs: Any, label_scale: int) -> Sheet:
+        sheet = Sheet("Point", crs, _FEATURE, styles.small_points_style(label_scale))
+        sheet.fill(_shapes(features), {**_named(layer, features), "look": [layer] * len(features)})
+        sheet.hide_beyond(_roomy_scale(_shapes(features), _MOST_SYMBOLS))
+        return sheet
+
+
+def _named(layer: str, features: Any) -> Mapping[str, Any]:
+    return {"layer": [layer] * len(features), "feature": features.index, "name": features["name"]}
+
+
+def _shapes(features: Any) -> Any:
+    return shapely.force_2d(np.asarray(features.geometry.values))
