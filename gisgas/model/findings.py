@@ -21,6 +21,7 @@ from .text import Text, msg
 MOST_APART = 5
 """More features than this with one cause make one finding."""
 MOST_LISTED = 20
+_PLACES_OF_FORMAT_1 = ("{layer}", "{layer}, feature {feature}", '{layer}, feature {feature} "{name}"')
 
 
 class Finding(NamedTuple):
@@ -152,8 +153,22 @@ def note_unread_fields(inputs: Inputs, findings: Findings) -> None:
 
 def translate_findings(findings: GeoDataFrame, lang: str) -> GeoDataFrame:
     """A `findings` layer with its messages in another language."""
-    messages = [Text.from_data(json.loads(data)).render(lang) for data in findings["message_data"]]
+    messages = [read_message(data).render(lang) for data in findings["message_data"]]
     return findings.assign(message=pd.Series(messages, index=findings.index, dtype=object))
+
+
+def read_message(message_data: str) -> Text:
+    """The text of a stored finding. The features in one of format 1 are named as they are today."""
+    text: Text = _with_new_places(Text.from_data(json.loads(message_data)))
+    return text
+
+
+def _with_new_places(value: Any) -> Any:
+    if not isinstance(value, Text):
+        return value
+    if value.template in _PLACES_OF_FORMAT_1:
+        return place(**value.values, with_fid=True)
+    return Text(value.template, {key: _with_new_places(each) for key, each in value.values.items()})
 
 
 def _with_place(item: Finding, name: str) -> Text:

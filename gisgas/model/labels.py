@@ -4,7 +4,7 @@ A template and its translations hold only the raw name. One with `_` or `.` is k
 that is a plain word stands in square brackets:
 
     inlet_kpa                "Inlet pressure" (inlet_kpa)
-    [boilers]                «Котлы» (boilers)
+    [boilers]                "Boilers" (boilers)
     method.heights = none    "Height correction" = "level ground" (setting method.heights = none)
 
 Code stays as it is typed: what stands in backticks or quotes, and `key=value`.
@@ -74,9 +74,7 @@ def names_in(value: Any) -> list[str]:
 
 
 def labelled(thing: Field | Layer | Table, lang: str) -> str:
-    """The label as QGIS shows it, and the raw name unless the two read the same."""
-    if thing.label.render(lang).casefold() == thing.name:
-        return _quoted(thing.label, lang)
+    """The label as QGIS shows it, and the raw name."""
     return f"{_quoted(thing.label, lang)} ({_as_typed(thing, thing.name, lang)})"
 
 

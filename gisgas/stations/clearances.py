@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ..model.arrays import Floats, Ints, Objects, Row
-from ..model.errors import place
+from ..model.errors import called
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.results import Addition
@@ -174,7 +174,7 @@ def _station_faults(
 def _facts(fault: Row) -> dict[str, Any]:
     return {
         "kind": OBSTACLES.get(fault.kind, fault.kind),
-        "obstacle": place(fault.layer, fault.feature, fault.name, with_fid=True),
+        "obstacle": called(fault.layer, fault.feature, fault.name),
         "found": math.floor(fault.found_m * 100 + 0.05) / 100,  # never rounded up to the limit
         "required": fault.required_m,
     }
@@ -182,7 +182,7 @@ def _facts(fault: Row) -> dict[str, Any]:
 
 def _pipe_text(fault: Row) -> Text:
     return msg(
-        "the clear distance to {obstacle} ({kind}) is {found:.2f} m, and a {mark} pipe needs {required:g} m. "
+        "the clear distance to {kind} {obstacle} is {found:.2f} m, and a {mark} pipe needs {required:g} m. "
         "Move the pipe.",
         mark=fault.mark,
         **_facts(fault),
@@ -191,7 +191,7 @@ def _pipe_text(fault: Row) -> Text:
 
 def _station_text(fault: Row) -> Text:
     return msg(
-        "the clear distance to {obstacle} ({kind}) is {found:.2f} m, and the station needs {required:g} m. "
+        "the clear distance to {kind} {obstacle} is {found:.2f} m, and the station needs {required:g} m. "
         "Move the station.",
         **_facts(fault),
     )

@@ -92,7 +92,7 @@ def test_every_gauge_that_cannot_be_used_is_refused_by_its_feature(cases):
     with pytest.raises(gisgas.InputError) as refusal:
         fit_of(town, point(400, 200, pressure_kpa=2.4), *({"name": "M", **row} for row, _ in cases))
     for fid, (problem, (_, words)) in enumerate(zip(refusal.value.problems, cases, strict=True), 2):
-        assert problem.render().startswith(f'gauges, feature {fid} "M"') and words in problem.render()
+        assert problem.render().startswith(f'gauge "M" (fid {fid})') and words in problem.render()
 
 
 @pytest.mark.parametrize(

@@ -250,10 +250,10 @@ def test_a_blank_load_or_an_unused_field_is_reported(layers, code):
 @pytest.mark.parametrize(
     ("settings", "fields", "words"),
     [
-        ({}, {"kind": "boilerhouse", "quantity": 1}, 'feature 1, kind.*Did you mean "boiler_house"'),
+        ({}, {"kind": "boilerhouse", "quantity": 1}, r'fid 1\), "Kind".*Did you mean "boiler_house"'),
         ({}, {"kind": "Котельная", "quantity": 1}, 'Did you mean "boiler_house"'),
         ({}, {"kind": "лікарня", "quantity": 1}, 'Did you mean "hospital"'),
-        ({}, {"kind": "baths"}, "quantity: its kind needs"),
+        ({}, {"kind": "baths"}, r"\(quantity\): its kind needs"),
         ({}, {"kind": "furnace", "quantity": 1}, "fuel_kg_kg"),
         ({}, {"kind": "flats_stove4", "quantity": 8}, "rated_m3h"),
         ({}, {"quantity": 8}, "has no demand"),

@@ -50,8 +50,8 @@ def test_a_typed_roughness_is_kept_and_sized_for():
     ("drawn", "words"),
     [
         (line(10, 1, {"sizing.catalog.low": "copper"}), 'no catalogue "copper".*pe_sdr11'),
-        (line(10, 1, {"sizing.catalog.medium": "pe_sdr21"}, 100), "feature 1.*rated for 100 kPa"),
-        (line(10, 1, {}, 1200), "feature 1.*rated for 1200 kPa"),
+        (line(10, 1, {"sizing.catalog.medium": "pe_sdr21"}, 100), "fid 1.*rated for 100 kPa"),
+        (line(10, 1, {}, 1200), "fid 1.*rated for 1200 kPa"),
     ],
 )
 def test_a_catalogue_that_cannot_serve_is_refused(drawn, words):

@@ -182,7 +182,7 @@ def test_a_fault_gives_a_located_finding_and_no_nonsense(drawn, code, feature, u
     results = calculate(drawn)
     finding = results["findings"].query("code == @code and severity == 'error'").iloc[0]
     assert finding["feature"] == feature
-    assert f"feature {feature}" in finding["message"]
+    assert f"(fid {feature})" in finding["message"]
     assert finding.geometry is not None
     assert not results["findings"]["message"].str.contains(r"\bnan\b|\binf\b").any()
     assert not (results["nodes"]["pressure_kpa"] < 0).any()

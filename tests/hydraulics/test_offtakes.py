@@ -101,7 +101,7 @@ def test_low_pressure_gas_gains_pressure_as_it_rises(method, drawn):
 
 
 def test_heights_that_are_missing_or_do_not_add_up_are_not_passed_over():
-    with pytest.raises(InputError, match="feature 1"):
+    with pytest.raises(InputError, match="fid 1"):
         calculate(project(RING, [station(0, 0)], {"method.heights": "z"}))
     uneven = [{**RING[0], "rise_m": 12}, RING[1]]
     assert "height_mismatch" in codes(calculate(project(uneven, [station(0, 0)], {"method.heights": "rise"})))

@@ -120,7 +120,7 @@ def test_measured_lines_give_the_clean_result(tmp_path):
 def test_a_damaged_geometry_is_refused_by_its_feature(tmp_path):
     path = street(tmp_path)
     sql(path, "UPDATE pipes SET geom = substr(geom, 1, 60) WHERE fid = 3")
-    with pytest.raises(InputError, match="pipes, feature 3: its geometry is damaged"):
+    with pytest.raises(InputError, match=r"pipe \(fid 3\): its geometry is damaged"):
         read_project(path)
 
 
@@ -182,7 +182,7 @@ def test_a_setting_with_two_values_is_refused(tmp_path):
     path = street(tmp_path)
     write_settings(path, {"gas.z": 0.9})
     sql(path, "INSERT INTO gisgas_settings (key, value) VALUES ('gas.z', '1')")
-    with pytest.raises(InputError, match=r"feature 2, gas\.z: the setting is listed twice"):
+    with pytest.raises(InputError, match=r"setting gas\.z\): the setting is listed twice"):
         read_project(path)
 
 

@@ -38,7 +38,7 @@ results = gisgas.calculate(project)
 assert results["wells"]["depth_m"].tolist() == [2.5]
 assert gisgas.calculate(replace(project, wells=None)).fingerprint != results.fingerprint
 wrong = layer([point(5, 5, depth_m=-1)], 3857)
-with pytest.raises(gisgas.InputError, match="wells, feature 1, depth_m"):
+with pytest.raises(gisgas.InputError, match=r'.wells., feature .fid 1., "Rise" .depth_m.'):
     gisgas.calculate(gisgas.Project(project.pipes, project.stations, wells=wrong))
 
 gisgas.import_project(path, "imported.gpkg")

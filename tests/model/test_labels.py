@@ -2,14 +2,19 @@
 
 import json
 import re
+import sqlite3
 from collections import defaultdict
+from contextlib import closing
 
 import pytest
 
 from gisgas.model.errors import KINDS, Problem, features_in, place
+from gisgas.model.findings import read_message
 from gisgas.model.labels import is_known, names_in
 from gisgas.model.registry import INPUT_LAYERS
 from gisgas.model.text import PLACEHOLDER, Text, catalogue, msg, named
+from tests.doubts import doubts, street
+from tests.drawing import ROOT, consumer, pipe
 
 CODE = re.compile(r"`[^`]*`|\"[\w.]+\"|«[\w.]+»|[\w.]+=\S+|--[\w-]+|gisgas \w+")
 WORD = re.compile(r"(?<![\w.])[a-z]\w*(?:\.\w+)*")
@@ -96,3 +101,21 @@ def test_a_place_keeps_its_feature_when_it_shows_only_the_name():
     stored = Text.from_data(msg("layer {layer}", layer=place("valves", 331, "V330")).to_data())
     assert "331" not in str(stored)
     assert features_in(stored) == [("valves", 331)]
+
+
+def test_findings_stored_by_the_first_release_name_their_features_as_today():
+    with closing(
+        sqlite3.connect(f"{(ROOT / 'tests/released/format_1.gpkg').as_uri()}?immutable=1", uri=True)
+    ) as db:
+        stored = db.execute("SELECT feature, message, message_data FROM findings WHERE feature").fetchall()
+    assert stored
+    for feature, message, data in stored:
+        assert f", feature {feature}" in message
+        assert re.match(rf"[а-яГРП]+ («.*» )?\(fid {feature}\): [а-я]", read_message(data).render("ru"))
+
+
+def test_a_finding_names_other_features_and_tells_namesakes_apart():
+    names = ["A", "B", "Lenina", "", "Lenina", "C", ""]
+    pipes = [pipe((10 * i, 0), (10 * i + 10, 0), length_m=0.01, name=name) for i, name in enumerate(names)]
+    (finding,) = doubts(street(pipes=pipes, consumers=[consumer(70, 0, 4)])).values()
+    assert str(finding.text).endswith('6 ("B", "Lenina" (fid 3), "Lenina" (fid 5), "C", fid 4, 7).')

@@ -205,7 +205,7 @@ def test_coordinates_that_do_not_suit_the_crs_are_refused(typed, cause):
 def test_a_stray_pipe_at_the_origin_is_named():
     pipes = [pipe((X, Y), (X + 9, Y)), pipe((X, Y), (X, Y + 9)), pipe((0, 0), (1, 0))]
     assert refusal(project(pipes, [station(X, Y)], crs=UTM)).startswith(
-        "pipes, feature 3, geometry: the pipe is so far"
+        "pipe (fid 3), geometry: the pipe is so far"
     )
 
 

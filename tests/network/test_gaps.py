@@ -18,10 +18,10 @@ def islands(pipes, stations=(), **more):
 @pytest.mark.parametrize(
     ("pipes", "xy", "words"),
     [
-        ([FED, pipe((103, 0), (300, 0))], (103, 0), "3.00 m parts them here from pipe 1"),
+        ([FED, pipe((103, 0), (300, 0))], (103, 0), "3.00 m parts them here from pipe (fid 1)"),
         ([FED, pipe((300, 0), (200, 50), (50, 4))], (50, 4), "4.00 m"),
         ([FED, pipe((106, -90), (106, 90), (300, 0))], (106, 0), "6.00 m"),
-        ([FED, pipe((50, -40), (50, 40), (300, 0))], (50, 0), "meet pipe 1 here with no joint"),
+        ([FED, pipe((50, -40), (50, 40), (300, 0))], (50, 0), "meet pipe (fid 1) here with no joint"),
         ([FED, pipe((103, 0), (300, 0), (50, -40), (50, 40))], (103, 0), "3.00 m"),
         ([FED, pipe((250, 0), (300, 0))], (250, 0), "150.00 m"),
     ],
@@ -35,8 +35,8 @@ def test_the_error_stands_at_the_nearest_gap(pipes, xy, words):
 
 def test_an_island_behind_another_points_to_that_one():
     first, second = islands([FED, pipe((105, 0), (200, 0)), pipe((203, 0), (300, 0))])
-    assert first[1] == (105, 0) and "5.00 m parts them here from pipe 1" in first[2]
-    assert second[1] == (203, 0) and "3.00 m parts them here from pipe 2" in second[2]
+    assert first[1] == (105, 0) and "5.00 m parts them here from pipe (fid 1)" in first[2]
+    assert second[1] == (203, 0) and "3.00 m parts them here from pipe (fid 2)" in second[2]
 
 
 def test_a_nearer_pipe_of_another_tier_is_passed_over():
@@ -49,7 +49,7 @@ def test_a_nearer_pipe_of_another_tier_is_passed_over():
 
 def test_a_pipe_that_stops_short_of_its_station_points_to_it():
     ((_, place, message),) = islands([pipe((8, 0), (300, 0))])
-    assert place == (8, 0) and "8.0 m parts them here from station 1" in message
+    assert place == (8, 0) and "8.0 m parts them here from station (fid 1)" in message
 
 
 def test_the_width_is_on_the_ground_and_the_place_on_the_map():

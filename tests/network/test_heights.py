@@ -104,7 +104,8 @@ def test_a_riser_takes_no_share_of_a_quarter_and_goes_on_every_sheet(tmp_path):
 
 def test_without_heights_a_riser_is_left_out_with_the_remedy():
     results, _ = pressures([STREET, pipe((300, 0, 100), (300, 0, 127))], [consumer(300, 0, 1)], {})
-    assert 'a riser, and is left out. Set method.heights to "z"' in " ".join(results["findings"]["message"])
+    said = " ".join(results["findings"]["message"])
+    assert "a riser, and is left out. Set" in said and "(setting method.heights = z)" in said
 
 
 @pytest.mark.parametrize(

@@ -242,7 +242,7 @@ def messages(results, code):
 def test_a_wrong_guess_is_named_in_the_error_that_it_causes():
     stations = [station(0, 0, 3), station(900, 0, 2.2)]
     results = calculate(project([pipe((0, 0), (1000, 0))], stations, consumers=[consumer(1000, 0, 100)]))
-    assert "set in_line to false" in messages(results, "station_starved")
+    assert "(in_line) to false" in messages(results, "station_starved")
 
 
 def test_an_open_bypass_at_low_pressure_is_named():

@@ -129,7 +129,7 @@ def test_a_pipe_with_no_gas_needs_nothing_closed():
 
 
 def test_an_unknown_pipe_is_refused():
-    with pytest.raises(InputError, match="feature 99: there is no such pipe"):
+    with pytest.raises(InputError, match=r"fid 99\): there is no such pipe"):
         isolate(ring(), 99)
 
 

@@ -60,7 +60,7 @@ def test_a_piece_that_is_missing_from_a_ring_is_flagged(resumes, is_flagged):
     east, west = pipe((0, 0), (300, 0), (300, 100), (150, 100)), pipe(*resumes, (0, 100), (0, 0))
     found = doubts(street(pipes=[east, west]))
     assert list(found) == ["missing_piece pipes 2"] * is_flagged
-    assert all("4.0 m short of pipe 1" in item.text.render() for item in found.values())
+    assert all("4.0 m short of pipe (fid 1)" in item.text.render() for item in found.values())
 
 
 def test_features_on_the_far_side_of_the_globe_do_not_stop_the_checks():

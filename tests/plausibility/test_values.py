@@ -175,7 +175,7 @@ def test_many_features_with_one_cause_make_one_finding_that_names_the_others():
     pipes = [pipe((10 * i, 0), (10 * i + 10, 0), length_m=0.01) for i in range(30)]
     ((where, finding),) = doubts(street(pipes=pipes)).items()
     assert where == "stated_length pipes 1"
-    assert "Other features like it: 29 (2, 3, 4," in finding.text.render()
+    assert "Other features like it: 29 (fid 2, 3, 4," in finding.text.render()
     assert finding.text.render("ru").endswith("20, 21, …).")
     assert len(doubts(street(pipes=pipes[:5]))) == 5
 

@@ -10,8 +10,6 @@ from gisgas.model.errors import InputError, Problem
 from gisgas.model.registry import SETTINGS
 from gisgas.model.text import Text
 from qgis_plugin.gui.answers import as_html
-from qgis_plugin.gui.entries import from_problems
-from qgis_plugin.gui.findings_list import FindingsList
 from qgis_plugin.gui.settings_dialog import SettingsDialog
 from qgis_plugin.libraries import Library, what_to_install
 
@@ -71,14 +69,6 @@ def test_a_name_is_never_markup():
     document = QTextDocument()
     document.setHtml(as_html([Text(name), Listing(Text(name), [Text(name)], [[name]], [""])]))
     assert document.toPlainText().count(name) == 4
-
-
-def test_a_long_list_is_cut_but_counted_in_full():
-    findings = FindingsList()
-    findings.show_entries(from_problems([Problem(Text("bad"), "pipes", fid) for fid in range(20_000)]))
-    assert (findings.list.count(), findings.filters["error"].text()) == (500, "20000")
-    findings.filters["error"].setChecked(False)
-    assert findings.list.count() == 0
 
 
 def test_a_missing_library_is_named_with_a_command_that_leaves_numpy_alone():

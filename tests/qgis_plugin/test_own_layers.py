@@ -104,7 +104,7 @@ def test_the_field_mapping_names_a_column_and_its_unit():
 
 def test_a_refusal_names_the_shapefiles_own_feature_and_field(tmp_path):
     paths = {key: as_shapefile(layer, tmp_path) for key, layer in street("110", "110x6.3").items()}
-    with pytest.raises(Failed, match="pipes, feature 0, Диаметр"):
+    with pytest.raises(Failed, match=r"\(fid 0\), Диаметр"):
         run("runlayers", **paths, OUTPUT=tmp_path / "out.gpkg")
     assert not (tmp_path / "out.gpkg").exists()
     outputs = run("runlayers", **paths, BARE_SIZE="inner", OUTPUT=tmp_path / "out.gpkg")

@@ -122,8 +122,8 @@ def test_scenarios_combine_and_the_later_wins():
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        (("pipes", 99, "closed", 1), "pipes has no feature 99"),
-        (("buildings", 1, "name", "x"), "buildings has no feature 1"),
+        (("pipes", 99, "closed", 1), "(pipes) has no feature 99"),
+        (("buildings", 1, "name", "x"), "(buildings) has no feature 1"),
         (("pipes", None, "closed", 1), "feature: a value is required"),
         (("pipes", "V1", "closed", 1), "and not its name"),
         (("pipes", 3, "closd", 1), 'Did you mean "closed"'),

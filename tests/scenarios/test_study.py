@@ -171,7 +171,7 @@ def test_in_a_scenario_every_row_bears_its_name():
 def test_a_scenario_cannot_type_a_demand_that_a_meter_overrules():
     town = with_scenarios(two_stations(**{"demand.basis": "meters"}), ("grow", "consumers", 3, "quantity", 9))
     fits = pd.DataFrame({"layer": ["consumers"], "feature": [3], "base_m3_day": [100.0]})
-    with pytest.raises(gisgas.InputError, match="consumers, feature 3: the scenario changes its demand"):
+    with pytest.raises(gisgas.InputError, match=r"consumer \(fid 3\): the scenario changes its demand"):
         gisgas.scenarios(replace(town, tables={**town.tables, "gisgas_meters": fits}))
 
 

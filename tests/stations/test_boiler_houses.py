@@ -43,12 +43,12 @@ def test_boilers_are_read_as_people_write_them(fields, count, output_mw):
         ({"boilers": "2 x 500"}, "Write the unit"),
         ({"boilers": "0 x 2"}, "neither a boiler of the catalogue"),
         ({"boilers": "500 x 2"}, "Write the number first"),
-        ({"boilers": "2 x 3", "boiler_count": 3}, "boiler_count is 3"),
+        ({"boilers": "2 x 3", "boiler_count": 3}, r"\(boiler_count\) is 3"),
         ({"boilers": "3", "building_kind": "shed"}, "boiler_detached"),
     ],
 )
 def test_a_boiler_house_that_cannot_be_read_is_refused(fields, words):
-    with pytest.raises(InputError, match=f"consumers, feature 1.*{words}"):
+    with pytest.raises(InputError, match=rf"consumer \(fid 1\).*{words}"):
         supplied(fields)
 
 

@@ -56,7 +56,7 @@ def test_a_fault_stands_at_the_nearest_point_and_names_the_obstacle():
     corner = {"geometry": Polygon([(80, 1), (90, 9), (70, 9)]), "name": "School", "kind": "road"}
     found = calculate(drawn(buildings=[corner]))["findings"].query("code == 'clearance'").iloc[0]
     assert (found["layer"], found["feature"], found.geometry.x, found.geometry.y) == ("pipes", 1, 80, 0)
-    assert 'buildings, feature 1 "School" (building) is 0.94 m' in found["message"]
+    assert 'building "School" (fid 1) is 0.94 m' in found["message"]
 
 
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326"])
@@ -122,13 +122,13 @@ def test_a_service_pipe_entering_its_own_building_is_no_fault(service):
 def test_a_service_pipe_keeps_clear_of_the_neighbour():
     pipes = [MAIN, pipe((100, 0), (100, 10), **STEEL)]
     (text,) = faults(pipes, buildings=[house(95, 10, 105, 20), house(101, 4, 110, 7)])
-    assert "buildings, feature 2" in text
+    assert "building (fid 2)" in text
 
 
 def test_the_main_is_not_excused_by_its_service_pipe():
     pipes = [MAIN, pipe((100, 0), (100, 1.5), **STEEL)]
     (text,) = faults(pipes, buildings=[house(99, 1.5, 101, 20)])
-    assert text.startswith("pipes, feature 1:")
+    assert text.startswith("pipe (fid 1):")
 
 
 def test_a_main_through_a_building_is_a_fault_even_with_a_joint_inside():
@@ -161,7 +161,7 @@ def test_a_cabinet_up_to_300_kpa_may_stand_by_a_building(inlet, count):
 def test_a_station_in_its_own_building_is_measured_from_its_walls():
     pipes = [MAIN, pipe((0, 0), (0, 50), **STEEL)]
     (text,) = faults(pipes, buildings=[house(-3, -3, 3, 3), house(-30, -5, -12, 5)])
-    assert "buildings, feature 2 (building) is 9.00 m" in text
+    assert "building (fid 2) is 9.00 m" in text
 
 
 def test_what_cannot_be_checked_is_reported():
@@ -194,14 +194,14 @@ def test_the_faults_are_those_that_measuring_every_pair_finds(seed):
     shapes = {"buildings": [spot.buffer(1, 1) for spot in spots[:50]], "utilities": spots[50:]}
     layers = {name: [{"geometry": shape, "kind": "pylon"} for shape in shapes[name]] for name in shapes}
     expected = {
-        f"pipes, feature {p}: the clear distance to {name}, feature {o} "
-        for name, limit in (("buildings", 2), ("utilities", 1))
+        f"pipe (fid {p}): the clear distance to {kind} (fid {o})"
+        for name, kind, limit in (("buildings", "building", 2), ("utilities", "pylon", 1))
         for o, shape in enumerate(shapes[name], 1)
         for p, line in enumerate(pipes, 1)
         if line["geometry"].distance(shape) - WALL < limit - 0.001
     }
     assert len(expected) > 20
-    assert {text.split("(")[0] for text in faults(pipes, **layers)} == expected
+    assert {text.split(" is ")[0] for text in faults(pipes, **layers)} == expected
 
 
 def test_crossing_a_utility_drawn_as_a_collection_is_no_fault():

@@ -159,13 +159,13 @@ def test_a_catalogue_row_that_cannot_be_rated_is_refused(figures):
 
 def test_a_source_with_no_inlet_pressure_is_noted_and_left_without_equipment():
     results = supplied({"demand_m3h": 10})
-    assert "Fill inlet_kpa" in messages(results, "equipment_skipped", "note")[0]
+    assert 'Fill "Inlet pressure" (inlet_kpa)' in messages(results, "equipment_skipped", "note")[0]
     assert results["equipment"].empty
 
 
 def test_a_consumers_regulator_with_no_set_point_is_reported():
     results = supplied({"demand_m3h": 10, "regulator": "РДГБ-10"})
-    assert "Fill outlet_kpa" in messages(results, "equipment_skipped", "warning")[0]
+    assert 'Fill "Outlet pressure" (outlet_kpa)' in messages(results, "equipment_skipped", "warning")[0]
 
 
 def test_many_house_regulators_do_not_drown_the_findings():

@@ -47,7 +47,7 @@ def test_only_the_pipes_asked_for_are_accepted(tmp_path):
     results, path = calculate(square()), tmp_path / "ring.gpkg"
     accept_sizes(results, path, pipes=[2])
     assert list(calculate(read_project(path))["segments"].query("not chosen")["pipe_fid"]) == [2]
-    with pytest.raises(InputError, match="feature 9"):
+    with pytest.raises(InputError, match="fid 9"):
         accept_sizes(results, pipes=[9])
 
 
@@ -99,7 +99,7 @@ def test_taking_the_widest_names_the_limits_that_it_breaks(tmp_path):
     accepted = accept_sizes(design, path)
     assert "velocity" not in codes(design) and "velocity" in codes(calculate(read_project(path)))
     assert [(found["code"], found["feature"]) for found in accepted.summary["broken"]] == [("velocity", 1)]
-    assert "pipes, feature 1: the gas moves at" in said(accepted)
+    assert "pipe (fid 1): the gas moves at" in said(accepted)
 
 
 def through_a_station(high_kpa):
@@ -234,7 +234,7 @@ def test_a_split_that_would_join_other_pipes_is_refused(tmp_path):
     """The other pipe has a vertex just where the cut would make one."""
     crossing = blank((0, 0), (0, 50), (380, 50), (400, 0.0005), (420, 50))
     design, path = calculate(tapering([blank((0, 0), (1000, 0)), crossing])), tmp_path / "town.gpkg"
-    with pytest.raises(InputError, match="feature 1: splitting would change which pipes it is joined to"):
+    with pytest.raises(InputError, match=r"fid 1\): splitting would change which pipes it is joined to"):
         accept_sizes(design, path, split=True)
     assert not path.exists()
 

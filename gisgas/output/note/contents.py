@@ -6,6 +6,7 @@ from ... import __version__
 from ...model.answer import Listing
 from ...model.arrays import Json
 from ...model.chosen import chosen_part
+from ...model.findings import read_message
 from ...model.registry import SETTINGS
 from ...model.results import Results
 from ...model.terms import SEVERITIES
@@ -17,7 +18,7 @@ from .contours import contours_section
 from .demand import demand_section
 from .document import Block, Column, Note, Ranking, Section, Table, labels, with_total
 from .equipment import specification_section, stations_section
-from .faults import breaks_a_limit, message, worst_first
+from .faults import breaks_a_limit, worst_first
 from .gas import gas_section
 from .mains import MOST_WORKINGS, abridged_text, choose_mains, scope_section, shortened_lists
 from .margins import worst_points
@@ -128,7 +129,7 @@ def _findings(results: Results, is_abridged: bool) -> Section:
     columns = [
         Column(msg("No."), range(1, len(findings) + 1), "d"),
         Column(msg("Severity"), labels(findings["severity"], SEVERITIES)),
-        Column(msg("Message"), map(message, findings["message_data"])),
+        Column(msg("Message"), map(read_message, findings["message_data"])),
     ]
     if not is_abridged:
         return Section(title, [Table(title, title, columns)])

@@ -7,7 +7,6 @@ import pandas as pd
 
 from ...model.results import Results
 from ...model.terms import SEVERITIES
-from ...model.text import Text
 
 DOUBTS = ("low_at_addresses", "low_on_ring_side", "low_between_nodes")
 """Warnings that a pressure which holds as calculated may fail in the street."""
@@ -24,11 +23,6 @@ _LARGER_AND_SMALLER = (
     ("velocity", "limit"),
 )
 """Pairs of a message's values whose difference says how badly a limit is broken."""
-
-
-def message(data: str) -> Text:
-    """A finding's text, from its `message_data`."""
-    return Text.from_data(json.loads(data))
 
 
 def breaks_a_limit(findings: pd.DataFrame) -> pd.Series:

@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...model.findings import read_message
 from ...model.results import Results
 from ...model.terms import TIERS
 from ...model.text import Text, msg
 from ...model.units import KPA, PA
 from ..basis import describe_scenario
 from .document import Block, Headline, Picture, Point, Section
-from .faults import DOUBTS, message, worst_first
+from .faults import DOUBTS, worst_first
 from .key_plan import key_plan
 from .margins import SLACK_KPA, Worst, segment_limits
 from .worst_profile import worst_profile
@@ -151,7 +152,7 @@ def _worst_faults(results: Results) -> list[Block]:
         return []
     errors = worst_first(results).query("severity == 'error'")
     head = msg("The errors:") if len(errors) <= _NAMED_FAULTS else msg("The worst errors:")
-    return [head, *(Point(message(data)) for data in errors["message_data"][:_NAMED_FAULTS])]
+    return [head, *(Point(read_message(data)) for data in errors["message_data"][:_NAMED_FAULTS])]
 
 
 def _pressure(kpa: float, tier: str) -> Text:

@@ -78,7 +78,7 @@ def test_a_pipes_pressure_gives_its_tier_and_codes_need_the_mapping():
     result = imported(lines(**{"Давление, МПа": [0.005, 0.3, 0.6, None]}))
     assert cells(result, "pipes.tier") == ["low", "medium", "high", None]
     coded = lines(Давление=[1.0, 2.0])
-    with pytest.raises(InputError, match=r'Трубы, feature 1, Давление: "1\.0" is not one of low'):
+    with pytest.raises(InputError, match=r'Трубы, feature \(fid 1\), Давление: "1\.0" is not one of low'):
         imported(coded)
     assert cells(imported(coded, values={"tier": {"1": "high", "2": "Г2"}}), "pipes.tier") == [
         "high",
@@ -88,7 +88,7 @@ def test_a_pipes_pressure_gives_its_tier_and_codes_need_the_mapping():
 
 @pytest.mark.parametrize("typed", [110, "110", "Ду100"])
 def test_a_bare_size_is_ambiguous(typed):
-    with pytest.raises(InputError, match=r"feature 1, Диаметр: size .* is ambiguous.*bare_size"):
+    with pytest.raises(InputError, match=r"feature \(fid 1\), Диаметр: size .* is ambiguous.*bare_size"):
         imported(lines(Диаметр=[typed]))
 
 

@@ -106,7 +106,7 @@ def test_a_refusal_is_listed_and_leads_to_the_features_form(town):
     town.press("run")
     assert "refused" in town.banner
     assert len(town.findings) == 1
-    town.click_finding("feature 41")
+    town.click_finding("(fid 41)")
     assert town.layer("pipes").getFeature(41).geometry().boundingBox().contains(town.canvas.center())
     rows = town.dock.findings.list
     town.do(lambda: rows.itemDoubleClicked.emit(rows.item(0)), form_with(size="160x9.1"))
