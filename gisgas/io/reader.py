@@ -221,12 +221,17 @@ def _is_user_field(column: str, kind: str) -> bool:
 
 
 def _require_layers(found: list[str], others: list[str]) -> None:
-    text = msg(
-        "there is no such layer (found: {layers}). Rename yours, or bring it in with `gisgas import`.",
-        layers=others or "-",
-    )
+    def absent(name: str) -> Problem:
+        text = msg(
+            'the file has no table named "{name}" (found: {layers}). '
+            "Rename yours, or bring it in with Import (`gisgas import`).",
+            name=name,
+            layers=others or "-",
+        )
+        return Problem(text, name)
+
     if missing := [name for name, layer in INPUT_LAYERS.items() if layer.required and name not in found]:
-        raise InputError(Problem(text, name) for name in missing)
+        raise InputError(map(absent, missing))
 
 
 def _unreadable(db: sqlite3.Connection, table: TableInfo) -> Problem | None:

@@ -132,7 +132,7 @@ def test_a_layer_saved_without_a_crs_has_none(tmp_path):
 def test_a_missing_layer_is_refused_with_the_layers_that_are_there(tmp_path):
     layers = street_layers()
     path = write_with_gdal(tmp_path / "a.gpkg", {"трубы": layers["pipes"], "stations": layers["stations"]})
-    with pytest.raises(InputError, match=r"pipes: there is no such layer \(found: stations, трубы\)"):
+    with pytest.raises(InputError, match=r"pipes\): .* no table named .pipes. \(found: stations, трубы\)"):
         read_project(path)
 
 

@@ -178,7 +178,7 @@ SETTINGS = (
         choices={
             "none": msg("level ground"),
             "z": msg("from the lines' Z values"),
-            "rise": msg("from the field rise_m"),
+            "rise": msg("from the pipes' rises"),
         },
         default="none",
     ),
