@@ -1,6 +1,7 @@
 """The model held against gauges."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral
@@ -24,6 +25,7 @@ from ..model.scenarios import with_rows
 from ..model.text import msg
 from ..model.topics.calibration import CALIBRATED
 from ..output.calibration import cautions, describe_calibration, explanations
+from ..output.saving import staged
 from .basis import find_basis, with_run_settings
 from .operations import Study, make_study
 
@@ -81,6 +83,22 @@ def calibrate(project: Project, *, suggest: int = 0, progress: Progress = silent
     study = replace(study, answer=[study.answer[0], *urgent, *others])
     calibrated = source.project if changes is None else with_rows(source.project, CALIBRATED, changes)
     return Calibration(**vars(study), project=calibrated)
+
+
+@contextmanager
+def staged_chart(path: Path | None, lang: str) -> Iterator[Callable[[Calibration], None]]:
+    """A function that drafts a calibration's chart, which takes its place if the block ends without an error.
+
+    So a project and its chart are both written, or neither is. With no path, the function does nothing.
+    """
+    if path is None:
+        yield lambda calibration: None
+        return
+    from ..output.calibration_chart import check_chart_path  # matplotlib's figures are slow to import
+
+    check_chart_path(path)
+    with staged([path]) as [draft]:
+        yield lambda calibration: calibration.write_chart(draft, lang=lang)
 
 
 def _explained(

@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from ..io.copying import copy_project
-from ..io.gpkg.connection import PathLike, is_free
+from ..io.gpkg.connection import PathLike, is_free, removed_on_failure
 from ..io.pipe_edits import edit_pipes, next_pipe_id, unique_pipe_fields
 from ..io.project_file import create_project
 from ..io.reader import folder_of, read_settings, with_absolute_paths
@@ -47,7 +47,9 @@ class Plan:
             write_study(path, layers=self.layers, lang=lang, progress=progress)
             return
         progress(0.0, msg("Writing the new project"))
-        create_project(path, self.project.frames(), self.project.settings, lang=lang)
+        with removed_on_failure(path):
+            create_project(path, self.project.frames(), self.project.settings, lang=lang)
+            progress(1.0, msg("Writing the new project"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,6 +3,8 @@
 Nothing here was measured. The readings and the gauges are calculated from planted figures, with seeded noise.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +14,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from ..io.gpkg.connection import PathLike, require_free
+from ..io.gpkg.connection import PathLike, removed_on_failure, require_free
 from ..io.project_file import create_project
 from ..io.reader import read_project
 from ..io.samples import sample_path
@@ -45,8 +47,12 @@ class Example(NamedTuple):
     answer: Answer
 
 
-def write_example(path: PathLike, *, lang: str = "en") -> Example:
-    """Write the project, not yet calculated, and beside it a billing export and the weather."""
+@contextmanager
+def staged_example(path: PathLike, *, lang: str = "en") -> Iterator[Example]:
+    """The project, not yet calculated. It stays only if the block ends without an error.
+
+    A billing export and the weather then appear beside it.
+    """
     project = Path(path)
     readings, weather = (project.with_name(f"made_up_{name}.csv") for name in ("readings", "weather"))
     require_free(project)
@@ -57,12 +63,12 @@ def write_example(path: PathLike, *, lang: str = "en") -> Example:
     frames[SCENARIOS_TABLE] = pd.DataFrame(
         _SCENARIOS, columns=["scenario", "layer", "feature", "field", "value"]
     )
-    with staged([readings, weather]) as drafts:
+    with staged([readings, weather]) as drafts, removed_on_failure(project):
         for table, draft in zip((_readings(houses, days, chance), days), drafts, strict=True):
             table.to_csv(draft, index=False, float_format="%.1f")
         settings = {**town.settings, "title.site": "Chunsky, with made-up data"}
         create_project(project, frames, settings, lang=lang)
-    return Example(project, readings, weather, _what_to_try(project, readings, weather, town))
+        yield Example(project, readings, weather, _what_to_try(project, readings, weather, town))
 
 
 def _weather(town: Project, chance: np.random.Generator) -> pd.DataFrame:

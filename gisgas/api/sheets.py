@@ -85,6 +85,7 @@ def write_sheets(
                 from ..output.sheets.render import write_picture  # matplotlib's figures are slow to import
 
                 write_picture(next(counted(sheets)), draft)
+        progress(1.0, msg("Drawing sheets"))
     return Written(
         list(files), album.unplaced, [*album.warnings, *_left_over(Path(folder), files)], album.scale
     )
@@ -130,6 +131,7 @@ def write_dxf(
     progress(0.6, msg("Drawing sheets"))
     with staged([path]) as [draft]:
         save_drawing(drawing, draft)
+        progress(1.0, msg("Drawing sheets"))
     warnings = []
     if drawing.small_labels:
         text = msg(

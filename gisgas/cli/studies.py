@@ -3,8 +3,9 @@
 import argparse
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress, within
@@ -57,15 +58,11 @@ def parse_place(text: str) -> tuple[float, float]:
 def run_study(
     args: argparse.Namespace, study_of: Callable[["Project", Progress], "Study | MeterFits"]
 ) -> int:
-    from ..api.files import copy_project
-
     target = args.output or args.file
     with progress_bar(args.lang) as progress:
         progress(0.0, msg("Reading the project"))
         study = study_of(load_project(args), within(progress, 0.02, 0.95))
-        if args.output:
-            copy_project(args.file, args.output, lang=args.lang)
-        study.write(target, lang=args.lang, progress=within(progress, 0.95, 1.0))
+        write_as_asked(study, args, within(progress, 0.95, 1.0))
     if args.json:
         print_json({"file": str(target), **study.summary})
     else:
@@ -73,6 +70,17 @@ def run_study(
             [*study.answer, Text(""), msg("Results written to {file}.", file=str(target))], args.lang
         )
     return OK if study.ok else ERROR_FINDINGS
+
+
+def write_as_asked(study: Any, args: argparse.Namespace, progress: Progress) -> None:
+    """Write a study into the project, or with `-o` into a copy, which appears only once it is whole."""
+    from ..api.files import copy_project
+
+    write = partial(study.write, lang=args.lang, progress=progress)
+    if args.output:
+        copy_project(args.file, args.output, write=write)
+    else:
+        write(args.file)
 
 
 def run_on_workers(args: argparse.Namespace, study_of: Callable[..., "Study"]) -> int:

@@ -2,8 +2,11 @@
 
 import os
 import sqlite3
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
+from ..model.errors import BadValue
 from ..model.progress import Progress, silent
 from ..model.results import Results
 from ..model.text import msg
@@ -34,17 +37,21 @@ def copy_project(
     *,
     results: Results | None = None,
     edit: Edit | None = None,
+    write: Callable[[PathLike], object] | None = None,
     lang: str = "en",
     progress: Progress = silent,
 ) -> None:
     """Copy a project, with `results` written into the copy. The target is left complete, or as it was.
 
     An existing target is replaced only where no work is lost: it is an earlier copy that nobody has edited.
-    `edit` changes the copy's inputs after the results are written, and counts as such work.
+    `edit` changes the copy's inputs after the results are written, and counts as such work. `write` is
+    given the path of the copy before that takes its name, to write a study into.
     """
     if os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
         if results is not None:
             write_study(target, results=results, edit=edit, lang=lang, progress=progress)
+        if write:
+            write(target)
         return
     require_suffix(target)
     with staged(target) as draft:
@@ -62,11 +69,13 @@ def copy_project(
                 if edit:
                     edit(copy)
                     digests.append(users_work(copy))
+        if write:
+            write(draft)
         progress(1.0, WRITING)  # the last moment at which a cancellation leaves nothing
         if is_free(target):
             publish(draft, target)
         else:
-            _overwrite(draft, target, digests)
+            overwrite(draft, target, partial(_require_earlier_copy, draft=draft, digests=digests))
 
 
 def _keep_table_paths(db: sqlite3.Connection, source: PathLike, target: PathLike) -> None:
@@ -80,8 +89,26 @@ def _keep_table_paths(db: sqlite3.Connection, source: PathLike, target: PathLike
         )
 
 
-def _overwrite(draft: PathLike, target: PathLike, digests: list[str]) -> None:
-    """Through SQLite, in one transaction, since QGIS may have the target open."""
+def _require_earlier_copy(db: sqlite3.Connection, draft: PathLike, digests: list[str]) -> None:
+    """Raises BadValue for a file with work that is neither in the original nor in the new copy."""
+    work = users_work(db)
+    if work in (*digests, meta.get(db, "copy")):
+        return
+    with open_file(draft) as copy:
+        if work != users_work(copy):
+            raise BadValue(
+                msg(
+                    "the file exists and holds work that a new copy would destroy. "
+                    "Choose another name, or delete it first."
+                )
+            )
+
+
+def overwrite(draft: PathLike, target: PathLike, check: Callable[[sqlite3.Connection], None]) -> None:
+    """Replace a GeoPackage through SQLite, in one transaction, since QGIS may have it open.
+
+    `check` looks at the target first, and raises BadValue where it must be kept.
+    """
 
     def give_up_if_locked(status: int, remaining: int, total: int) -> None:
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
@@ -89,12 +116,10 @@ def _overwrite(draft: PathLike, target: PathLike, digests: list[str]) -> None:
 
     with open_file(target) as db, closing(connect(draft)) as copy:
         meta.check_format(db, target)
-        if users_work(db) not in (*digests, meta.get(db, "copy")):
-            text = msg(
-                "the file exists and holds work that a new copy would destroy. "
-                "Choose another name, or delete it first."
-            )
-            raise refusal(target, text)
+        try:
+            check(db)
+        except BadValue as error:
+            raise refusal(target, error.text) from None
         if db.execute("PRAGMA journal_mode").fetchone()[0] == "wal":  # where SQLite needs equal page sizes
             copy.execute(f"PRAGMA page_size = {db.execute('PRAGMA page_size').fetchone()[0]:d}")
             copy.execute("VACUUM")

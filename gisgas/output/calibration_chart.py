@@ -29,10 +29,14 @@ _FAR = 3.0
 _MOST_NAMED = 5
 
 
-def write_chart(readings: pd.DataFrame, path: Path, lang: str) -> None:
-    """`readings` is the layer `gauge_fit`."""
+def check_chart_path(path: Path) -> None:
     if path.suffix.lower().lstrip(".") not in FORMATS:
         raise InputError(Problem(msg('"{path}" must end in .png, .pdf or .svg.', path=str(path))))
+
+
+def write_chart(readings: pd.DataFrame, path: Path, lang: str) -> None:
+    """`readings` is the layer `gauge_fit`."""
+    check_chart_path(path)
     if readings.empty:
         raise InputError(Problem(msg("With no gauges there is nothing to chart. Leave the chart out.")))
     sheet = chart_sheet(readings, lang)

@@ -29,6 +29,17 @@ GROUPS = {
     "documents": msg("Documents"),
 }
 _SHOWN_PROBLEMS = 200
+_DIALOG_FEEDBACK = "QgsProcessingAlgorithmDialogFeedback"
+
+
+class _Unlogged(str):
+    """A text for programs. An algorithm's dialog ends its log with every output, and prints this one short.
+
+    Qt hands it on as the Python object that it is, so it is not for `qgis_process` or a model.
+    """
+
+    def __repr__(self) -> str:
+        return "…"
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -37,6 +48,7 @@ class Algorithm(QgsProcessingAlgorithm):
     TITLE: ClassVar[Text]
     HELP: ClassVar[tuple[Text, ...]]
     ICON: ClassVar[str] = "gisgas"
+    REFUSAL: ClassVar[Text] = Refusal.heading
 
     def declare(self) -> list[Any]:
         """The parameters and the outputs."""
@@ -94,7 +106,10 @@ class Algorithm(QgsProcessingAlgorithm):
             feedback.pushWarning(tr(warning))
         feedback.setProgress(100)
         events.finished.emit(outcome)
-        return dict(outcome.outputs)
+        outputs = dict(outcome.outputs)
+        if "SUMMARY" in outputs and feedback.inherits(_DIALOG_FEEDBACK):
+            outputs["SUMMARY"] = _Unlogged(outputs["SUMMARY"])
+        return outputs
 
     def perform(self, work: Work, feedback: Any) -> Outcome:
         return run_apart(work, feedback)
@@ -115,8 +130,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self._given.release()
 
     def _refuse(self, problems: tuple[Problem, ...]) -> QgsProcessingException:
-        events.refused.emit(Refusal(problems, self._given.file, self._given.layer_ids))
-        lines = [tr(msg("The input was refused, and nothing was written:"))]
+        events.refused.emit(Refusal(problems, self._given.file, self._given.layer_ids, self.REFUSAL))
+        lines = [tr(self.REFUSAL)]
         lines += [problem.render(language()) for problem in problems[:_SHOWN_PROBLEMS]]
         if len(problems) > _SHOWN_PROBLEMS:
             lines.append(tr(msg("…and {count} more.", count=len(problems) - _SHOWN_PROBLEMS)))

@@ -86,11 +86,16 @@ class Layouts(Algorithm):
         qgis_project = given.context.project() or QgsProject.instance()
 
         def work(progress: Progress) -> Outcome:
+            from gisgas.io.gpkg.connection import removed_on_failure
+
             from ..layout import build_layouts, export_pdf
 
             store = file.with_name(f"{file.stem}_sheets.gpkg")
-            made = build_layouts(read(), qgis_project, store, base_layers=base, progress=progress, **options)
-            files = export_pdf(made, folder) if folder else []
+            with removed_on_failure(store):
+                made = build_layouts(
+                    read(), qgis_project, store, base_layers=base, progress=progress, **options
+                )
+                files = export_pdf(made, folder) if folder else []
             names = [layout.name() for layout in made.layouts]
             made.add_to(qgis_project)
             added = msg("Added to Project > Layouts: {names}.", names=names)

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
+    QgsProcessingUtils,
 )
 
 import gisgas
@@ -19,7 +20,7 @@ from gisgas.model.text import Text, msg
 
 from ..events import Outcome
 from ..language import language, tr
-from ..layers.sources import source_of
+from ..layers.sources import absolute, source_of
 from .base import Algorithm, Work
 from .calculation import summary_output
 from .given import (
@@ -37,11 +38,13 @@ MAPPING_HELP = msg(
     "Fields and units are recognised by their usual English, Russian and Ukrainian names. "
     "The log shows how each was read."
 )
+_TEMPORARY = msg("The project is a temporary file, so give that mapping as the mapping file of the next try.")
+NO_PROJECT = msg("The input was refused, and no project was written:")
 
 
 class Import(Algorithm):
     NAME, GROUP = "import", "project"
-    TITLE = msg("Import")
+    TITLE, REFUSAL = msg("Import"), NO_PROJECT
     HELP = (
         msg("Makes a project from your own layers and tables, which are only read."),
         MAPPING_HELP,
@@ -71,14 +74,16 @@ class Import(Algorithm):
             raise InputError(
                 Problem(msg("this is not a CSV or XLSX table. Give it as a layer."), t) for t in wrong
             )
-        names = [track(given, _source_name(layer), layer) for layer in layers]
-        file, settings, load = given.output(), given.settings(), given.flag("LOAD")
+        names = [track(given, source_name(layer), layer) for layer in layers]
+        file, settings, load = given.saved(given.output()), given.settings(), given.flag("LOAD")
         options = {
             "mapping": given.path("MAPPING"),
             "crs": given.crs("CRS"),
             "bare_size": given.value("String", "BARE_SIZE") or None,
             "dry_run": given.flag("DRY_RUN"),
         }
+        is_temporary = file.is_relative_to(absolute(QgsProcessingUtils.tempFolder()))
+        reminder = [_TEMPORARY] if is_temporary and not options["mapping"] else []
 
         def work(progress: Progress) -> Outcome:
             from gisgas.io.importing.source import split_source
@@ -99,9 +104,10 @@ class Import(Algorithm):
                     **options,
                 )
             except InputError as error:  # the last line says where the mapping is
-                raise InputError([*error.problems, *map(Problem, shown[-1:])]) from None
+                where = [*shown[-1:], *reminder] if shown else []
+                raise InputError([*error.problems, *map(Problem, where)]) from None
             outputs = {"OUTPUT": str(file), "SUMMARY": json.dumps(report.to_json(language()))}
-            answer = [*report.lines(), *shown]
+            answer = [*report.lines(), *shown, *reminder]
             if options["dry_run"]:
                 return Outcome({**outputs, "OUTPUT": None}, answer, to_read=True)
             return Outcome(outputs, answer, file=file, written=True, load=load, to_read=True)
@@ -134,7 +140,7 @@ def read_frames(sources: Sequence[Any], progress: Progress) -> list[Any]:
     return [read_frame(s, within(progress, i * share, (i + 1) * share)) for i, s in enumerate(sources)]
 
 
-def _source_name(layer: Any) -> str:
+def source_name(layer: Any) -> str:
     """A layer that Processing has opened from `file.gpkg|layername=table` is named after the file."""
     source = source_of(layer)
     return str(

@@ -63,10 +63,10 @@ class Demo(Algorithm):
             return lambda progress: run_file(sample_path(), target, {}, progress, load=load)
 
         def in_service(progress: Progress) -> Outcome:
-            from gisgas.api.example import write_example
+            from gisgas.api.example import staged_example
 
-            example = write_example(target, lang=language())
-            outcome = run_file(target, target, {}, progress, load=load)
+            with staged_example(target, lang=language()) as example:
+                outcome = run_file(target, target, {}, progress, load=load)
             return replace(outcome, answer=[*outcome.answer, *example.answer])
 
         return in_service

@@ -164,6 +164,7 @@ def _unmapping(settings: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:
 
 def _entries(sources: Sequence[Any], file: Path | None, rows: Sequence[Any], bare_size: str | None) -> Any:
     """The mapping file's entry for each layer, or else a proposed one, corrected by the rows."""
+    from gisgas.io.importing.editing import release
     from gisgas.io.importing.mapping import Entry, read_mapping
     from gisgas.io.importing.propose import propose_entry
 
@@ -176,9 +177,7 @@ def _entries(sources: Sequence[Any], file: Path | None, rows: Sequence[Any], bar
     for layer, field, column, unit in rows:
         entry = entries.get(layer, Entry())  # the project may have a layer that was not given
         for name in {field, *(name for name, taken in entry.fields.items() if taken == column)}:
-            for table in (entry.fields, entry.units, entry.values):
-                table.pop(name, None)
-            entry.guessed = [guess for guess in entry.guessed if guess != name]
+            release(entry, name)
         entry.fields |= {field: column} if column else {}
         entry.units |= {field: unit} if unit else {}
     if bare_size:

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import gisgas
-from gisgas.api.example import write_example
+from gisgas.api.example import staged_example
 from gisgas.cli.main import main
 from tests.drawing import codes
 from tests.io.projects import sql, street
@@ -50,7 +50,8 @@ def test_suggesting_places_gives_a_project_the_layer_for_its_readings(tmp_path):
 
 
 def test_the_calibrated_scenario_says_so_once_the_layers_are_edited(tmp_path):
-    path = write_example(tmp_path / "town.gpkg").project
+    with staged_example(tmp_path / "town.gpkg") as example:
+        path = example.project
     gisgas.calibrate(gisgas.read_project(path)).write(path)
 
     def is_outdated(**settings):

@@ -24,12 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ...api.calibration import calibrate
+    from ...api.calibration import calibrate, staged_chart
 
-    def study_of(project: "Project", progress: Progress) -> "Study":
-        calibration = calibrate(project, suggest=args.suggest, progress=progress)
-        if args.chart:
-            calibration.write_chart(args.chart, lang=args.lang)
-        return calibration
+    with staged_chart(args.chart, args.lang) as draft:
 
-    return run_study(args, study_of)
+        def study_of(project: "Project", progress: Progress) -> "Study":
+            calibration = calibrate(project, suggest=args.suggest, progress=progress)
+            draft(calibration)
+            return calibration
+
+        return run_study(args, study_of)

@@ -14,6 +14,7 @@ from ..options import (
     given_scenario,
     given_settings,
 )
+from ..studies import write_as_asked
 
 HELP = msg("compare a project with a variant given by --set, or with a second project")
 
@@ -30,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ...api.compare import compare_files
-    from ...api.files import copy_project
 
     if args.other and args.output:
         raise InputError(Problem(msg("Comparing two projects writes nothing. Leave out -o.")))
@@ -45,10 +45,8 @@ def run(args: argparse.Namespace) -> int:
             resize=args.resize,
             progress=within(progress, 0.05, 0.85),
         )
-        if args.output:
-            copy_project(args.file, args.output)
         if written:
-            comparison.write(written, lang=args.lang, progress=within(progress, 0.85, 1.0))
+            write_as_asked(comparison, args, within(progress, 0.85, 1.0))
     if args.json:
         print_json({"file": written and str(written), **comparison.summary})
     elif written:

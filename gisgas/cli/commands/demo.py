@@ -29,10 +29,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run_example(args: argparse.Namespace) -> int:
-    from ...api.example import write_example
+    from ...api.example import staged_example
 
-    example = write_example(args.folder / "chunsky_in_service.gpkg", lang=args.lang)
-    code = run_command.run(argparse.Namespace(**vars(args), file=example.project, output=None))
+    with staged_example(args.folder / "chunsky_in_service.gpkg", lang=args.lang) as example:
+        code = run_command.run(argparse.Namespace(**vars(args), file=example.project, output=None))
     if not args.json:
         print_answer([Text(""), *example.answer], args.lang)
     return code

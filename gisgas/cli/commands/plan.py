@@ -7,6 +7,7 @@ from ...model.progress import within
 from ...model.text import msg
 from ..console import OK, print_answer, print_json, progress_bar
 from ..options import add_project_arguments, add_scenario_argument, load_project
+from ..studies import write_as_asked
 
 HELP = msg("propose stations and their zones, or derive the one-stage scheme")
 
@@ -24,7 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ...api.design import plan
-    from ...api.files import copy_project
 
     written = args.output or (args.file.with_suffix(f".{args.scheme}.gpkg") if args.scheme else args.file)
     with progress_bar(args.lang) as progress:
@@ -33,9 +33,10 @@ def run(args: argparse.Namespace) -> int:
         found = plan(
             project, stations=args.stations, scheme=args.scheme, progress=within(progress, 0.05, 0.85)
         )
-        if args.output and not args.scheme:
-            copy_project(args.file, args.output)
-        found.write(written, lang=args.lang, progress=within(progress, 0.85, 1.0))
+        if args.scheme:
+            found.write(written, lang=args.lang, progress=within(progress, 0.85, 1.0))
+        else:
+            write_as_asked(found, args, within(progress, 0.85, 1.0))
     if args.json:
         print_json({"file": str(written), **found.summary})
         return OK

@@ -6,11 +6,13 @@ import sqlite3
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from ...model.arrays import Objects
 from ...model.errors import InputError, Problem
 from ...model.text import Text, msg
+from ...output.saving import folders_for, removing
 from .database import Database, OwnSqlError
 from .own_sql import quote as quote
 
@@ -68,18 +70,38 @@ def transaction(db: sqlite3.Connection, *, write: bool) -> Iterator[sqlite3.Conn
 
 
 @contextmanager
-def staged(path: PathLike) -> Iterator[Path]:
-    """A temporary name beside `path`, removed afterwards unless it was published."""
+def staged(path: PathLike, suffix: str = ".tmp") -> Iterator[Path]:
+    """A temporary name beside `path`, removed afterwards unless it was published.
+
+    A refusal of the draft names `path`, which is the file that the user knows.
+    """
     target = Path(path).absolute()
-    draft = target.with_name(f".gisgas-{uuid.uuid4().hex[:8]}.tmp")
-    with explained(path):
-        target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".gisgas-{uuid.uuid4().hex[:8]}{suffix}")
+    with explained(path), folders_for([target]), removing(_with_sidecars(draft)):
         try:
             yield draft
-        finally:
-            for suffix in ("", *_SIDECARS):
-                with suppress(OSError):
-                    os.unlink(f"{draft}{suffix}")
+        except InputError as error:
+            raise InputError(_renamed(problem, draft, path) for problem in error.problems) from error
+
+
+@contextmanager
+def removed_on_failure(path: PathLike) -> Iterator[None]:
+    """For a file that takes several steps to make. One that was there before the block is left alone."""
+    leftovers = _with_sidecars(Path(path)) if is_free(path) else []
+    with removing(leftovers):
+        yield
+        leftovers.clear()
+
+
+def _with_sidecars(path: Path) -> list[Path]:
+    return [Path(f"{path}{suffix}") for suffix in ("", *_SIDECARS)]
+
+
+def _renamed(problem: Problem, draft: Path, path: PathLike) -> Problem:
+    text = problem.text
+    if text.values.get("file") != str(draft):
+        return problem
+    return replace(problem, text=Text(text.template, {**text.values, "file": os.fspath(path)}))
 
 
 def publish(draft: Path, path: PathLike) -> None:

@@ -1,7 +1,7 @@
 """One source in the schema's names, units and kinds of geometry."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -68,17 +68,32 @@ def coordinate_factor(entry: Entry, axis: str, crs: CRS | None) -> float:
     return entry.factor(axis) / unit_m(crs) if has_length else 1.0
 
 
+class Reading(NamedTuple):
+    table: pd.DataFrame
+    """The layer's fields, typed, and the helping columns that are numbers."""
+    shapes: Objects | None
+
+
+def read_fields(source: Source, entry: Entry, problems: list[Problem]) -> Reading:
+    """What the mapped columns say. The problems name the schema's fields."""
+    raw = _renamed(source, entry)
+    factors = {name: entry.factor(name) for name in entry.units}
+    helpers = _fold_in_helpers(raw, source.name, entry, factors, problems) if entry.layer == "pipes" else {}
+    fields = [replace(field, required=False) for field in INPUT_LAYERS[entry.layer].input_fields]
+    table = clean_table(raw, fields, source.name, problems, factors).assign(**helpers)
+    if source.shapes is not None:
+        return Reading(table, source.shapes)
+    shapes = _placed(raw, source.name, entry, source_crs(source, entry), problems)
+    if shapes is not None and "wkt" not in raw:
+        table = table.assign(x=shapely.get_x(shapes), y=shapely.get_y(shapes))
+    return Reading(table, shapes)
+
+
 def convert(source: Source, entry: Entry, problems: list[Problem]) -> pd.DataFrame:
     """The layer's fields, typed; with a geometry unless the source is a table to join."""
     found: list[Problem] = []
-    raw = _renamed(source, entry)
-    factors = {name: entry.factor(name) for name in entry.units}
-    if entry.layer == "pipes":
-        _fold_in_helpers(raw, source.name, entry, factors, found)
-    fields = [replace(field, required=False) for field in INPUT_LAYERS[entry.layer].input_fields]
-    table = clean_table(raw, fields, source.name, found, factors)
-    crs = source_crs(source, entry)
-    shapes = source.shapes if source.shapes is not None else _placed(raw, source.name, entry, crs, found)
+    table, shapes = read_fields(source, entry, found)
+    table = table[[field.name for field in INPUT_LAYERS[entry.layer].input_fields]].copy()
     problems += [
         replace(p, field=str(entry.fields.get(p.field, p.field)), name=table["name"].get(p.feature, ""))
         for p in found
@@ -86,7 +101,7 @@ def convert(source: Source, entry: Entry, problems: list[Problem]) -> pd.DataFra
     if shapes is None:
         return table
     shapes = _as_kind(shapes, INPUT_LAYERS[entry.layer].geometry)
-    return GeoDataFrame(table, geometry=shapes, crs=crs)
+    return GeoDataFrame(table, geometry=shapes, crs=source_crs(source, entry))
 
 
 def _renamed(source: Source, entry: Entry) -> pd.DataFrame:
@@ -113,7 +128,8 @@ def _replaced(cell: Any, field: Field, replacements: dict[str, Any], default: An
 
 def _fold_in_helpers(
     raw: pd.DataFrame, source: str, entry: Entry, factors: dict[str, float], problems: list[Problem]
-) -> None:
+) -> dict[str, pd.Series]:
+    """Complete the tiers and the sizes in `raw`. Returns the pressures and the walls that did it."""
     helpers = clean_table(raw, PIPE_HELPERS, source, problems, factors)
     if "pressure_kpa" in raw:
         pressures = helpers["pressure_kpa"].to_numpy()
@@ -125,6 +141,7 @@ def _fold_in_helpers(
         nominal = is_one_of(str(entry.fields.get("size", "")), NOMINAL_DIAMETER)
         for rows, text in complete_sizes(raw, entry.bare_size, nominal=nominal):
             problems += [Problem(text, source, int(fid), field="size") for fid in raw.index[rows]]
+    return {name: helpers[name] for name in ("pressure_kpa", "wall_mm")}
 
 
 def _placed(

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from ...model.carried import carried_libraries
 from ...model.errors import BadValue
 from ...model.numerals import shown
 from ...model.text import msg
@@ -20,6 +21,7 @@ _SAGITTA = 0.01
 """How far a chord may stray from its curve, in drawing units."""
 
 
+@carried_libraries()
 def read_dxf(path: Path, encoding: str | None) -> list[Source]:
     """Curves become lines. A block becomes its insertion point, with its attributes as columns.
 

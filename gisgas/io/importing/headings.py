@@ -1,6 +1,7 @@
 """From a column's heading to the field that it holds, and the unit that it names."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
 
@@ -53,6 +54,17 @@ def match_heading(heading: str, layer: str, context: str = "") -> list[Match]:
         if matches:
             return matches
     return _cut_short(heading, layer)
+
+
+def unit_in_heading(heading: str, units: Collection[str]) -> str | None:
+    """The one of these units that a heading ends in, whatever else it says.
+
+    >>> unit_in_heading("K7 (кгс/см²)", ["kPa", "kgf/cm2"]), unit_in_heading("K7", ["kPa"])
+    ('kgf/cm2', None)
+    """
+    text = plain(heading)
+    endings = (unit_name(text[gap.end() :].rstrip(")] ")) for gap in _WORD_BREAK.finditer(text))
+    return next((unit for unit in endings if unit in units), None)
 
 
 def is_one_of(heading: str, words: str) -> bool:

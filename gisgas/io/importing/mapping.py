@@ -20,8 +20,7 @@ from ...model.spelling import plain
 from ...model.terms import MATERIALS
 from ...model.text import Text, msg
 from ...model.values import format_value
-from ..gpkg.connection import explained, staged
-from ..text_file import read_text, read_toml
+from ..text_file import read_toml
 from .bare_sizes import parse_rule
 from .states import STATES
 from .vocabulary import targets
@@ -29,7 +28,7 @@ from .vocabulary import targets
 SKIP = "skip"
 WALLS = "station_walls"
 """In place of a layer: the outlines round stations that another source gives as points."""
-_GRID_UNITS = {"local": ("metre", 1), "local mm": ("millimetre", 0.001), "local ft": ("foot", 0.3048)}
+GRID_UNITS = {"local": ("metre", 1), "local mm": ("millimetre", 0.001), "local ft": ("foot", 0.3048)}
 
 
 @dataclass
@@ -63,7 +62,7 @@ class Entry:
         """What one of the source's units is in the field's own."""
         if name not in self.units:
             return 1.0
-        return _unit_choices(self.layer, name)[unit_name(self.units[name]) or self.units[name]]
+        return unit_choices(self.layer, name)[unit_name(self.units[name]) or self.units[name]]
 
 
 def read_mapping(path: str | Path) -> dict[str, Entry]:
@@ -72,7 +71,7 @@ def read_mapping(path: str | Path) -> dict[str, Entry]:
     mapping = {}
     for name, table in read_toml(Path(path)).items():
         try:
-            mapping[name] = _entry(table)
+            mapping[name] = entry_of(table)
             check_entry(mapping[name])
         except BadValue as error:
             problems.append(Problem(error.text, str(path), field=name))
@@ -96,16 +95,6 @@ def mapping_text(mapping: Mapping[str, Entry]) -> str:
     return "".join(line + "\n" for line in lines)
 
 
-def save_mapping(path: Path, added: Mapping[str, Entry], lang: str = "en") -> None:
-    """Add entries to a mapping file, below whatever its user wrote there."""
-    about = msg("How gisgas import reads each source. Edit it, then import again.").render(lang)
-    layers = ", ".join([*INPUT_LAYERS, WALLS, SKIP])
-    before = read_text(path) if path.exists() else f"# {about}\n# layer: {layers}\n"
-    with explained(path), staged(path) as draft:
-        draft.write_text(before.rstrip("\n") + "\n" + mapping_text(added), encoding="utf-8")
-        draft.replace(path)
-
-
 def check_entry(entry: Entry) -> None:
     """Raise BadValue unless every layer, field, unit and rule that the entry names exists."""
     _require(entry.layer, [*INPUT_LAYERS, SETTINGS_TABLE, WALLS, SKIP])
@@ -122,7 +111,7 @@ def check_entry(entry: Entry) -> None:
     for name in (*entry.fields, *entry.units, *entry.defaults, *entry.values):
         _require(name, list(targets(entry.layer)))
     for name, unit in entry.units.items():
-        if not (choices := _unit_choices(entry.layer, name)):
+        if not (choices := unit_choices(entry.layer, name)):
             raise BadValue(msg('"{name}" has no other units. Remove its line under units.', name=name))
         _require(unit_name(unit) or unit, list(choices))
     for material, rule in entry.bare_size.items():
@@ -132,8 +121,8 @@ def check_entry(entry: Entry) -> None:
 
 def parse_crs(text: str) -> CRS | None:
     """An EPSG code, WKT or PROJ text, or a local grid."""
-    if plain(text) in _GRID_UNITS:
-        return CRS('LOCAL_CS["Local grid",UNIT["{}",{}]]'.format(*_GRID_UNITS[plain(text)]))
+    if plain(text) in GRID_UNITS:
+        return CRS('LOCAL_CS["Local grid",UNIT["{}",{}]]'.format(*GRID_UNITS[plain(text)]))
     try:
         return CRS.from_user_input(text) if text.strip() else None
     except CRSError:
@@ -145,7 +134,8 @@ def parse_crs(text: str) -> CRS | None:
         ) from None
 
 
-def _unit_choices(layer: str, name: str) -> dict[str, float]:
+def unit_choices(layer: str, name: str) -> dict[str, float]:
+    """The units that a field's column may be in, each with its size in the field's own."""
     return units_like("MW" if name == "quantity" else own_unit(targets(layer)[name]))
 
 
@@ -155,7 +145,8 @@ def _require(word: str, known: list[str]) -> None:
         raise BadValue(msg('"{value}" is not one of {choices}.', value=shown(word), choices=ordered))
 
 
-def _entry(table: Any) -> Entry:
+def entry_of(table: Any) -> Entry:
+    """The entry that one section of a mapping file says."""
     if not isinstance(table, dict) or "layer" not in map(plain, table):
         raise BadValue(msg('each source needs its own section, with a line such as layer = "pipes".'))
     entry = Entry()

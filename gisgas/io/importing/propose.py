@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import shapely
 
 from ...model.columns import distinct
 from ...model.conversions import own_unit, units_like
-from ...model.crs import known_crs
+from ...model.crs import is_on_earth, known_crs
 from ...model.errors import BadValue
 from ...model.numerals import likely_number
 from ...model.registry import INPUT_LAYERS
@@ -22,10 +23,10 @@ from ...model.values import is_blank, parse_value, within_range
 from .axes import choose_axes
 from .by_values import match_columns, numbers_in
 from .convert import unit_m
-from .headings import is_one_of
+from .headings import is_one_of, unit_in_heading
 from .layer_guess import guess_layers
 from .lookalikes import resembles
-from .mapping import SKIP, Entry
+from .mapping import SKIP, Entry, unit_choices
 from .markings import stated_in
 from .source import ORIGIN, Source
 from .states import LAYERS_WITH_STATE, WORKING, is_known_by_values_alone, propose_states, state_mentioned
@@ -44,10 +45,17 @@ _COUNTS = (
 
 
 def propose_mapping(
-    sources: Sequence[Source], saved: Mapping[str, Entry] | None = None, crs: str = ""
+    sources: Sequence[Source],
+    saved: Mapping[str, Entry] | None = None,
+    crs: str = "",
+    layers: Mapping[str, str] | None = None,
 ) -> dict[str, Entry]:
-    """An entry for every source: the `saved` one, or a proposal. `crs` is for sources that have none."""
-    saved, layers = saved or {}, guess_layers(sources)
+    """An entry for every source: the `saved` one, or a proposal. `crs` is for sources that have none.
+
+    `layers` says which layer some of the sources are, in place of a guess.
+    """
+    saved, told = saved or {}, layers or {}
+    layers = guess_layers(sources) | dict(told)
     mapping = {s.name: saved.get(s.name) or propose_entry(s, layers[s.name]) for s in sources}
     by_layer: dict[str, list[Source]] = defaultdict(list)
     for source in sources:
@@ -57,7 +65,7 @@ def propose_mapping(
         entry = mapping[source.name]
         if entry.layer != SKIP:
             choose_axes(source, entry, pipes, crs)
-        elif layer := resembles(source, by_layer):
+        elif source.name not in told and (layer := resembles(source, by_layer)):
             entry.guessed.append(layer)
     return mapping
 
@@ -67,26 +75,50 @@ def propose_entry(source: Source, layer: str) -> Entry:
     entry = Entry(layer)
     if layer not in INPUT_LAYERS:
         return entry
-    fields = targets(layer)
     matches = match_columns(source, layer)
-    for name, field in fields.items():
-        if name in matches:
-            column, unit = matches[name]
-            entry.fields[name] = column
-            if name == "length_m" and unit is None and _is_in_km(source, column):
-                unit = "km"
-                entry.guessed.append(name)
-            _propose_unit(entry, field, unit, numbers_in(source, column))
-    for name, column in entry.fields.items():
-        if fields[name].kind in ("real", "integer") and _zero_means_empty(source, entry, fields[name]):
-            entry.values[name] = {"0": ""}
-        if name == "x" and is_one_of(column, LONGITUDE):
-            entry.crs = "EPSG:4326"
+    entry.fields = {name: matches[name][0] for name in targets(layer) if name in matches}
+    for name in entry.fields:
+        _propose_reading(source, entry, name, matches[name][1])
     entry.defaults |= _defaults_in_name(plain(source.name), layer)
     if layer in LAYERS_WITH_STATE and ORIGIN not in source.columns:  # or else its user has had the last word
         entry.state = state_mentioned(source.name, positions=layer in ("pipes", "valves")) or ""
         _propose_states(source, entry)
     return entry
+
+
+def propose_field(source: Source, entry: Entry, name: str, column: str) -> None:
+    """Map a column that the user has picked, with the unit and the empty cells that it seems to have."""
+    entry.fields[name] = column
+    _propose_reading(source, entry, name, unit_in_heading(column, unit_choices(entry.layer, name)))
+
+
+def with_options(entry: Entry, source: Source, crs: str | None, bare_size: str | None = None) -> Entry:
+    """The options fill in what neither the mapping nor the source says."""
+    if crs and entry.layer != SKIP and not entry.crs and lacks_crs(source, entry):
+        entry = replace(entry, crs=crs)
+    if bare_size and entry.layer == "pipes":
+        entry = replace(entry, bare_size={"any": bare_size, **entry.bare_size})
+    return entry
+
+
+def lacks_crs(source: Source, entry: Entry) -> bool:
+    """Whether a source has places, but does not say where on the earth they are."""
+    if source.shapes is None:
+        return bool(entry.fields.keys() & {"x", "wkt"})
+    return not is_on_earth(known_crs(source.frame.crs))
+
+
+def _propose_reading(source: Source, entry: Entry, name: str, unit: str | None) -> None:
+    """`unit` is the one that the heading of the field's column names."""
+    field, column = targets(entry.layer)[name], entry.fields[name]
+    if name == "length_m" and unit is None and _is_in_km(source, column):
+        unit = "km"
+        entry.guessed.append(name)
+    _propose_unit(entry, field, unit, numbers_in(source, column))
+    if field.kind in ("real", "integer") and _zero_means_empty(source, entry, field):
+        entry.values[name] = {"0": ""}
+    if name == "x" and is_one_of(column, LONGITUDE):
+        entry.crs = "EPSG:4326"
 
 
 def _propose_states(source: Source, entry: Entry) -> None:

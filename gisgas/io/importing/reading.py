@@ -34,6 +34,7 @@ from .wholeness import unfinished_line
 _THROUGH_GDAL = (".shp", ".tab", ".mif", ".geojson", ".json")
 _TABLES = (".csv", ".xlsx", ".xlsm", ".xls", ".tsv", ".txt")
 _IN_FOLDERS = (".gpkg", ".shp", ".tab", ".mif", ".geojson", ".dxf", ".csv", ".xlsx")
+SUFFIXES = (".gpkg", ".dxf", *_THROUGH_GDAL, *_TABLES)
 _HOUSEKEEPING = ("layer_styles", "qgis_projects", "gisgas_meta")
 
 Given = str | os.PathLike[str] | Source
@@ -45,16 +46,18 @@ def read_sources(
     encoding: str | None = None,
     wanted: Callable[[str], bool] = lambda name: True,
     doubts: Doubts | None = None,
+    target: str | os.PathLike[str] | None = None,
 ) -> list[Source]:
     """Every wanted layer, table and sheet, each under a name of its own. A folder stands for its files.
 
     What could not be read, or not for certain, goes into `doubts`. Without them it is a refusal.
+    `target` is the project to be written, which is no source even if it lies in a source's folder.
     """
     _check_encoding(encoding)
     found = doubts or Doubts()
     sources: list[Source] = []
     problems: list[Problem] = []
-    for item in _expanded(given):
+    for item in _expanded(given, target):
         try:
             if isinstance(item, Source):
                 sources.append(item)
@@ -88,7 +91,7 @@ def _check_encoding(encoding: str | None) -> None:
         raise InputError(Problem(text)) from None
 
 
-def _expanded(given: Sequence[Given]) -> list[Source | Path | str]:
+def _expanded(given: Sequence[Given], target: str | os.PathLike[str] | None) -> list[Source | Path | str]:
     """Sources, files and connection strings, each once."""
     items: dict[object, Source | Path | str] = {}
     for item in given:
@@ -97,12 +100,24 @@ def _expanded(given: Sequence[Given]) -> list[Source | Path | str]:
         elif not os.path.exists(item) and is_connection(os.fspath(item)):
             items[item] = os.fspath(item)
         else:
+            require_other_file(item, target)
             inside = sorted(Path(item).iterdir()) if os.path.isdir(item) else []
+            inside = [path for path in inside if not _is_same(path, target)]
             files = [
                 p for p in inside if p.suffix.lower() in _IN_FOLDERS and not p.name.startswith(("~$", "."))
             ]
             items |= {os.path.abspath(path): path for path in files or [Path(item)]}
     return list(items.values())
+
+
+def require_other_file(source: str | os.PathLike[str], target: str | os.PathLike[str] | None) -> None:
+    if _is_same(source, target):
+        text = msg("this is a source, and sources are only read. Choose another name for the project.")
+        raise InputError(Problem(text, os.fspath(source)))
+
+
+def _is_same(path: str | os.PathLike[str], other: str | os.PathLike[str] | None) -> bool:
+    return other is not None and all(map(os.path.exists, (path, other))) and os.path.samefile(path, other)
 
 
 def _read(path: Path, encoding: str | None, wanted: Callable[[str], bool], doubts: Doubts) -> list[Source]:

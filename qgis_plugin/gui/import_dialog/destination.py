@@ -1,0 +1,71 @@
+"""Where the project and its mapping go, and the questions that guard what is there."""
+
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtWidgets import QMessageBox
+
+from gisgas.io.gpkg.connection import is_free
+from gisgas.io.importing.apply import Imported
+from gisgas.io.importing.draft import Draft
+from gisgas.io.importing.mapping_file import mapping_beside, saving_mapping
+from gisgas.io.importing.reading import require_other_file
+from gisgas.io.importing.target import require_replaceable, write_import
+from gisgas.io.text_file import read_text
+from gisgas.model.errors import InputError, Problem
+from gisgas.model.progress import Progress
+from gisgas.model.text import msg
+
+from ...algorithms.given import GEOPACKAGE
+from ...layers.sources import absolute, unsaved_layers
+from ..new_dialog import last_folder
+from ..widgets import confirm
+
+
+class Destination(QgsFileWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.setConfirmOverwrite(False)
+        self.setFilter(GEOPACKAGE)
+        names = (last_folder() / f"town{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
+        self.setFilePath(str(next(p for p in names if not p.exists() and not mapping_beside(p).exists())))
+
+    def file(self, qgis_project: Any) -> Path:
+        """Raises InputError where none is named, or the map has unsaved edits of it."""
+        if not (text := self.filePath().strip()):
+            raise InputError(Problem(msg("Choose a file name that is not taken.")))
+        file = absolute(last_folder() / (text if text.lower().endswith(".gpkg") else f"{text}.gpkg"))
+        if unsaved := unsaved_layers(qgis_project, file):
+            raise InputError(
+                Problem(msg("the layer has unsaved edits. Save them first."), x.name()) for x in unsaved
+            )
+        return file
+
+    def may_replace(self, file: Path, mapping_text: str) -> bool:
+        """Ask before an earlier import is replaced, or a mapping that says something else."""
+        mapping = mapping_beside(file)
+        at_stake = [] if is_free(file) else [file.name]
+        if not is_free(mapping) and not mapping_text.startswith(read_text(mapping).rstrip("\n")):
+            at_stake.append(mapping.name)
+        question = msg("This import replaces {files}. Go on?", files=at_stake)
+        return not at_stake or confirm(self, question, QMessageBox.StandardButton.Yes)
+
+
+def prepare(draft: Draft, file: Path, progress: Progress) -> tuple[Draft, Imported]:
+    """All of an import but the writing. Raises InputError for whatever would refuse it."""
+    draft = draft.settled(progress)
+    keys: Any = draft.inputs
+    for source_file in filter(None, (key.file for key in keys)):
+        require_other_file(source_file, file)
+    require_replaceable(file, draft.sources)
+    imported = draft.imported()
+    progress(1.0, msg("Converting the sources"))
+    return draft, imported
+
+
+def write(imported: Imported, file: Path, mapping_text: str, lang: str, progress: Progress) -> None:
+    with saving_mapping(mapping_beside(file), mapping_text):
+        write_import(file, imported, lang, progress)

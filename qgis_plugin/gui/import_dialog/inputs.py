@@ -1,0 +1,78 @@
+"""Files and map layers as the inputs of an import."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProviderRegistry, QgsVectorLayerFeatureSource
+
+from gisgas.io.importing.draft import Fetch
+from gisgas.io.importing.source import split_source
+from gisgas.model.errors import InputError, Problem
+from gisgas.model.text import msg
+
+from ...algorithms.importing import source_name
+from ...layers.frames import read_frame
+from ...layers.sources import absolute, source_of
+
+_ONE_LAYER_FILES = (".shp", ".tab", ".mif")
+
+
+class Input(NamedTuple):
+    """A draft's key for a file or a layer."""
+
+    title: str
+    file: Path | None
+    layer_id: str = ""
+
+
+def from_file(path: Path) -> tuple[Input, Fetch]:
+    return Input(path.name, path), lambda progress: [path]
+
+
+def from_layer(layer: Any) -> tuple[Input, Fetch]:
+    """A layer that shows a whole file is read as that file, so that its encoding is found."""
+    if layer.isModified():
+        raise InputError(Problem(msg("the layer has unsaved edits. Save them first."), layer.name()))
+    if path := _whole_file(layer):
+        return from_file(path)
+    name, snapshot, home = source_name(layer), _Snapshot(layer), source_of(layer)
+    key = Input(layer.name(), home[0] if home else None, layer.id())
+    return key, lambda progress: split_source(name, read_frame(snapshot, progress))
+
+
+def _whole_file(layer: Any) -> Path | None:
+    """None where QGIS has added something of its own: a filter, fields or a coordinate system."""
+    if layer.providerType() != "ogr" or layer.subsetString():
+        return None
+    provider = layer.dataProvider()
+    if layer.fields().count() != provider.fields().count() or layer.crs() != provider.crs():
+        return None
+    path = absolute(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path") or "")
+    return path if path.suffix.lower() in _ONE_LAYER_FILES and path.is_file() else None
+
+
+class _Snapshot:
+    """What `read_frame` asks of a layer, in a form that another thread may use."""
+
+    def __init__(self, layer: Any) -> None:
+        self._features = QgsVectorLayerFeatureSource(layer)
+        self._name, self._count, self._fields = layer.name(), layer.featureCount(), layer.fields()
+        self._kind, self._crs = layer.wkbType(), layer.crs()
+
+    def getFeatures(self, request: Any) -> Any:
+        return self._features.getFeatures(request)
+
+    def sourceName(self) -> str:
+        return str(self._name)
+
+    def featureCount(self) -> int:
+        return int(self._count)
+
+    def fields(self) -> Any:
+        return self._fields
+
+    def wkbType(self) -> Any:
+        return self._kind
+
+    def sourceCrs(self) -> Any:
+        return self._crs
