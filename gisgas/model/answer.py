@@ -116,10 +116,11 @@ def cell_text(value: Any, lang: str, spec: str) -> str:
     return "-" if value is None else render(value, lang, spec)
 
 
-def name_cells(features: Iterable[tuple[str, int, str]]) -> list[Text]:
+def name_cells(features: Iterable[tuple[str, int, str]], *, with_kind: bool = False) -> list[Text]:
     """A column of (layer, fid, name), in which the user's name leads.
 
-    The kind follows it where the column has several kinds, and the fid where a name is shared or lacking.
+    The kind follows it where the column has several kinds or `with_kind` asks for it, and the fid where a
+    name is shared or lacking.
 
     >>> print(*name_cells([("valves", 1, "V7"), ("valves", 2, "V7"), ("valves", 3, "V8")]), sep="; ")
     V7 (fid 1); V7 (fid 2); V8
@@ -128,12 +129,12 @@ def name_cells(features: Iterable[tuple[str, int, str]]) -> list[Text]:
     """
     features = list(features)
     bearers = Counter((layer, name) for layer, _, name in set(features))
-    is_mixed = len({layer for layer, _ in bearers}) > 1
+    with_kind = with_kind or len({layer for layer, _ in bearers}) > 1
 
     def cell(layer: str, fid: int, name: str) -> Text:
         if not name:
             return place(layer, fid)
-        notes = ["{kind}"] * is_mixed + ["fid {feature}"] * (bearers[layer, name] > 1)
+        notes = ["{kind}"] * with_kind + ["fid {feature}"] * (bearers[layer, name] > 1)
         template = f"{{name}} ({', '.join(notes)})" if notes else "{name}"
         return Text(template, {"name": name, "kind": KINDS.get(layer, layer), "layer": layer, "feature": fid})
 

@@ -348,8 +348,12 @@ def _listing(
 
 
 def named_rows(rows: Sequence[Summary]) -> list[Text]:
-    """The cell that names each row of a summary, by its `layer`, `feature` and `name`."""
-    own = iter(name_cells((r["layer"], r["feature"], r["name"]) for r in rows if r["layer"] in KINDS))
+    """The cell that names each row of a summary, by its `layer`, `feature` and `name`.
+
+    Such a table may hold any kind of feature, so it says which, unless they are all valves.
+    """
+    features = [(row["layer"], row["feature"], row["name"]) for row in rows if row["layer"] in KINDS]
+    own = iter(name_cells(features, with_kind=any(layer != "valves" for layer, _, _ in features)))
     return [next(own) if row["layer"] in KINDS else _where(row) for row in rows]
 
 

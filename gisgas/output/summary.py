@@ -1,11 +1,11 @@
 """The short account of a run, for the terminal and for QGIS."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
 from ..model.answer import Answer, Feature, Listing, and_more, name_cells, titled
 from ..model.arrays import Json
+from ..model.findings import read_message
 from ..model.results import Results
 from ..model.terms import SEVERITIES, STATION_STATES, TIERS
 from ..model.text import Text, msg
@@ -110,7 +110,7 @@ def describe_findings(results: Results, limit: int | None = None) -> Answer:
     answer = [
         Text(
             "  {severity}: {message}",
-            {"severity": SEVERITIES[severity], "message": Text.from_data(json.loads(data))},
+            {"severity": SEVERITIES[severity], "message": read_message(data)},
         )
         for severity, data in zip(shown["severity"], shown["message_data"], strict=True)
     ]

@@ -1,37 +1,45 @@
-"""An answer of the core, which is messages and tables, as HTML for the dock."""
+"""The sentences of an answer as HTML, in which each feature that they name is a link."""
 
+from collections.abc import Iterable, Iterator
 from html import escape
+from typing import Any
 
-from gisgas.model.answer import Answer, Listing
+from gisgas.model.answer import Feature
+from gisgas.model.text import Text
 
-from ..language import language, tr
+from ..language import tr
 
-_TABLE = '<table border="1" cellpadding="2" style="border-collapse: collapse; border-color: #bbb">'
-_PARAGRAPH = '<p style="white-space: pre-wrap; margin: 3px 0">'
-
-
-def as_html(answer: Answer) -> str:
-    return "".join(
-        _table(part) if isinstance(part, Listing) else f"{_PARAGRAPH}{escape(tr(part))}</p>"
-        for part in answer
-    )
+_PARAGRAPH = '<p style="white-space: pre-wrap; margin: 0 0 3px 0">'
 
 
-def _table(listing: Listing) -> str:
-    header, *rows = listing.cells(language())
-    sides = ["right" if spec else "left" for spec in listing.specs]
+def as_html(sentences: Iterable[Text]) -> str:
+    return "".join(f"{_PARAGRAPH}{_linked(text)}</p>" for text in sentences if text.template)
 
-    def line(tag: str, cells: list[str]) -> str:
-        wrap = "normal" if tag == "th" else "nowrap"
-        pairs = zip(cells, sides, strict=True)
-        return (
-            "<tr>"
-            + "".join(
-                f'<{tag} align="{side}" style="white-space: {wrap}">{escape(cell)}</{tag}>'
-                for cell, side in pairs
-            )
-            + "</tr>"
-        )
 
-    body = line("th", header) + "".join(line("td", row) for row in rows)
-    return f"<p><b>{escape(tr(listing.title))}</b></p>{_TABLE}{body}</table>"
+def linked_feature(link: str) -> Feature:
+    layer, _, number = link.rpartition(":")
+    return layer, int(number)
+
+
+def _linked(text: Text) -> str:
+    """The names are looked for in the plain sentence, so that none can be mistaken for markup."""
+    rest, html = tr(text), ""
+    for name in sorted(_names(text), key=lambda name: rest.find(tr(name))):
+        before, found, after = rest.partition(tr(name))
+        if found:
+            link = escape(f"{name.values['layer']}:{name.values['feature']}")
+            html += f'{escape(before)}<a href="{link}">{escape(found)}</a>'
+            rest = after
+    return html + escape(rest)
+
+
+def _names(value: Any) -> Iterator[Text]:
+    """The parts of a message that name one feature each."""
+    if isinstance(value, Text):
+        if isinstance(value.values.get("layer"), str) and value.values.get("feature") is not None:
+            yield value
+        else:
+            yield from _names(list(value.values.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _names(item)

@@ -1,5 +1,6 @@
 """Questions asked by clicking on the map."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -125,6 +126,34 @@ class ConnectTool(ClickTool):
             return
         if needs := self.dialog.ask(pipes.selectedFeatureIds()):
             self.commands.start("connect", {"AT": self.on(pipes, point), **needs})
+
+
+class TapTool(ClickTool):
+    """Takes one click on a pipe, and then gives the map back to the tool that had it."""
+
+    HINT = msg("Click the pipe to tap.")
+
+    def __init__(self, commands: Commands, tap: Callable[[int], None]) -> None:
+        super().__init__(commands)
+        self._tap = tap
+        self._earlier: Any = None
+
+    def enter(self) -> None:
+        if self.canvas().mapTool() is not self:
+            self._earlier = self.canvas().mapTool()
+            self.canvas().setMapTool(self)
+
+    def leave(self) -> None:
+        if self.canvas().mapTool() is self:
+            self.canvas().unsetMapTool(self)
+            if self._earlier is not None:
+                self.canvas().setMapTool(self._earlier)
+
+    def clicked(self, point: Any) -> None:
+        pipes = self.workspace.layer("pipes")
+        if pipes is not None and self.commands.saved_project() and (found := self.near(pipes, point)):
+            self.leave()
+            self._tap(found[0][1].id())
 
 
 class IsolateTool(ClickTool):

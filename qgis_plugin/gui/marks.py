@@ -34,6 +34,18 @@ class Marks:
         band.setToGeometry(geometry, layer)
         self.bands.append(band)
 
+    def flash(self, geometry: QgsGeometry, layer: Any) -> None:
+        """Outline a shape and make it blink. The map moves only for one that is out of sight."""
+        self.add(geometry, layer)
+        extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, geometry.boundingBox())
+        seen = self._canvas.extent()
+        if extent.width() > seen.width() or extent.height() > seen.height():
+            self.zoom_to_extent(geometry.boundingBox(), layer)
+        elif not seen.contains(extent):
+            self._canvas.setCenter(extent.center())
+            self._canvas.refresh()
+        self._canvas.flashGeometries([geometry], layer.crs())
+
     def zoom_to_point(self, point: QgsPointXY, layer: Any) -> None:
         self._canvas.setCenter(self._canvas.mapSettings().layerToMapCoordinates(layer, point))
         self._canvas.zoomScale(min(self._canvas.scale(), _CLOSE_SCALE))

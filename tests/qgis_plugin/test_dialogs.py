@@ -5,8 +5,7 @@ import pytest
 from qgis.PyQt.QtGui import QTextDocument
 from qgis.PyQt.QtWidgets import QLabel
 
-from gisgas.model.answer import Listing
-from gisgas.model.errors import InputError, Problem
+from gisgas.model.errors import InputError, Problem, place
 from gisgas.model.registry import SETTINGS
 from gisgas.model.text import Text
 from qgis_plugin.gui.answers import as_html
@@ -67,8 +66,8 @@ def test_a_search_opens_the_page_that_has_the_setting():
 def test_a_name_is_never_markup():
     name = "<b>ГРП</b> & <img src=x>"
     document = QTextDocument()
-    document.setHtml(as_html([Text(name), Listing(Text(name), [Text(name)], [[name]], [""])]))
-    assert document.toPlainText().count(name) == 4
+    document.setHtml(as_html([Text(name), Text("{pipe}: shut.", {"pipe": place("pipes", 4, name)})]))
+    assert document.toPlainText().count(name) == 2
 
 
 def test_a_missing_library_is_named_with_a_command_that_leaves_numpy_alone():

@@ -86,9 +86,10 @@ class _Order:
         for fact in facts:
             self.pages.paragraph(self.say(fact))
         self.pages.skip(2)
-        headline, *others = (block for block in without_commands(answer) if isinstance(block, Text))
-        self.pages.paragraph(self.say(headline), 2.6, bold=True)
-        self.pages.paragraph(" ".join(map(self.say, others)))
+        sentences = [self.say(block) for block in without_commands(answer) if isinstance(block, Text)]
+        headline, *others = (text[0].upper() + text[1:] for text in sentences if text)
+        self.pages.paragraph(headline, 2.6, bold=True)
+        self.pages.paragraph("\n".join(others), 2.1)
         self.pages.skip()
 
     def add_map(self) -> Drawn:

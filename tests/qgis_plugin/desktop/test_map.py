@@ -101,7 +101,7 @@ def is_ticked(user, layer):
 
 def test_clicks_ask_about_a_new_customer_and_about_a_pipe_on_a_map_in_another_crs(town):
     def ask(dialog):
-        dialog.flow.setValue(25)
+        dialog.flow.setText("25")
         press_button(dialog, BUTTON.Ok)
 
     pipes = town.layer("pipes")
