@@ -67,6 +67,7 @@ def _lines_of(layer: str) -> list[tuple[str, Text, Writer]]:
         number("flow_m3h", msg("Flow"), M3H, ".1f"),
         number("velocity_ms", msg("Velocity"), MS, ".1f"),
         ("size", msg("Size"), _size),
+        ("material", msg("Material"), lambda figures: MATERIALS.get(figures.get("material", ""))),
         ("tier", msg("Pressure tier"), lambda figures: TIERS.get(figures.get("tier", ""))),
         ("fed_by", msg("Fed by"), _feeder),
     ]
@@ -101,7 +102,7 @@ def _size(figures: Figures) -> Text | None:
     if "size" not in figures:
         return None
     size = figures["size"] or _quantity(figures["inner_mm"], MM, ".1f")
-    text = Text("Ø{size} {material}", {"size": size, "material": MATERIALS[figures["material"]]})
+    text = Text("Ø{size}", {"size": size})
     return msg("{size}, chosen by gisgas", size=text) if figures["is_chosen"] else text
 
 

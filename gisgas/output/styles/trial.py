@@ -4,17 +4,21 @@ Each feature has its class in the field `look`, since a test of rules would take
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Floats, Objects
+from ...model.registry import LAYERS
 from ...model.text import Text, msg
 from ...model.topics.operations import ISOLATION_STATES
 from . import palette
+from .density import crowding_scale
+from .network import DETAIL_SCALE
 from .qml.labels import labels, lines_of
 from .qml.markup import element
 from .qml.symbols import Symbol, fill, line, marker
+from .subject import Subject
 
 _STEPS_PCT = (0.05, 1, 10)
 """Of the working pressure. A smaller change than the first is not coloured."""
@@ -56,9 +60,19 @@ def pipe_looks(states: Objects, change_kpa: Floats, working_kpa: Floats) -> Obje
     return np.where(states == "holds", np.where(change_pct < 0, fell[step], rose[step]), states)
 
 
+def label_scale(pipes: Any) -> int:
+    """The smallest scale at which pressures are written on these pipes."""
+    return int(min(crowding_scale(Subject(LAYERS["pipes"], pipes, "en", {}), room_mm=14), DETAIL_SCALE))
+
+
+def symbol_scale(layer: str, features: Any) -> int:
+    """The smallest scale at which there is room to point at each of these valves or consumers."""
+    return int(min(crowding_scale(Subject(LAYERS[layer], features, "en", {}), room_mm=3.5), 10**8))
+
+
 def pipes_style(lang: str, label_scale: int) -> str:
     symbols = {
-        "holds": line(palette.MUTED, '"width"'),
+        "holds": line(palette.NEUTRAL, '"width"'),
         **{f"fell {number}": line(colour, '"bold"') for number, colour in enumerate(_FALLS, 1)},
         **{f"rose {number}": line(colour, '"bold"') for number, colour in enumerate(_RISES, 1)},
         "short": line(palette.INK, 1.3) + line(palette.WRONG, 0.9),
@@ -96,6 +110,7 @@ def small_points_style(label_scale: int) -> str:
 
 def quarters_style() -> str:
     symbols = {
+        "holds": fill(palette.faded(palette.MUTED, 0.15), outline=palette.faded(palette.MUTED, 0.6)),
         "cut_off": fill(palette.faded(palette.INK, 0.4), outline=palette.INK),
         "partly_off": fill(palette.faded(palette.INK, 0.14), outline=palette.INK, dashes="dash"),
         "short": fill(palette.faded(palette.WRONG, 0.2), outline=palette.WRONG),

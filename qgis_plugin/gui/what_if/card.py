@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QLabel
 from gisgas.model.text import Text, msg
 
 from ...language import tr
+from ..marks import Marks
 
 _STYLE = "QLabel { background: #ffffff; color: #1a1a1a; border: 1px solid #7d858f; padding: 5px }"
 _GAP_PX, _WIDEST_PX = 18, 420
@@ -21,8 +22,9 @@ class CardView(QLabel):
         self.setStyleSheet(_STYLE)
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.is_pinned = False
-        self.hide()
+        self.marks = Marks(canvas)
+        """They outline the feature that the card is about."""
+        self.put_away()
 
     def show_card(self, card: Any, about: Text, pixel: QPoint, *, pinned: bool) -> None:
         """`about` says which state of the network this is. A pinned card stays, and can be copied from."""
@@ -44,6 +46,7 @@ class CardView(QLabel):
 
     def put_away(self) -> None:
         self.is_pinned = False
+        self.marks.clear()
         self.hide()
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from ...layers.sources import layers_of
 from ..workspace import Workspace
 
-_BACKGROUND = ("quarters", "buildings", "utilities")
-"""The layers of a project that show no pressure and no flow."""
+_BACKGROUND = ("buildings", "utilities")
+"""The layers of a project that show no pressure, flow or load."""
 
 
 class Overlay:

@@ -60,7 +60,7 @@ class WhatIfPanel(QWidget):
         )
         self.outdoor = NumberEdit(SETTINGS[OUTDOOR])
         self.outdoor.setPlaceholderText(tr(msg("design day")))
-        self.outdoor.setMaximumWidth(70)
+        self.outdoor.setMaximumWidth(90)
         self.outdoor.editingFinished.connect(self.outdoor_typed)
         label = QLabel(f"{tr(msg('Outdoors'))}, {tr(CELSIUS)} ")
         label.setToolTip(tooltip(tr(SETTINGS[OUTDOOR].help)))

@@ -7,14 +7,14 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
 Columns = Mapping[str, Sequence[Any]]
+_TYPES = {str: "string", int: "long", float: "double(24,12)"}
 
 
 class Sheet:
-    def __init__(self, geometry: str, crs: Any, fields: Mapping[str, str], qml: str) -> None:
-        """`fields` gives the type of each: `string`, `double` or `long`."""
+    def __init__(self, geometry: str, crs: Any, fields: Mapping[str, type], qml: str) -> None:
         options = QgsVectorLayer.LayerOptions()
         options.skipCrsValidation = True
-        declared = "&".join(f"field={name}:{kind}" for name, kind in fields.items())
+        declared = "&".join(f"field={name}:{_TYPES[kind]}" for name, kind in fields.items())
         self.layer = QgsVectorLayer(f"{geometry}?index=yes&{declared}", "gisgas", "memory", options)
         self.layer.setCrs(crs)
         style = QDomDocument()

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QApplication
@@ -72,35 +71,31 @@ class PointingTool(ClickTool):
             self.card.put_away()
 
     def pointed(self) -> Any:
-        """What lies under the pointer: a point that shows at this scale, else a pipe, else a quarter."""
+        """What lies under the pointer, if anything."""
         from gisgas.operations.cards import Pointed
 
+        if (feature := self._feature_pointed()) is None:
+            return None
+        place = self.on(self.mode.map.pipes.layer, self.toMapCoordinates(self._pixel))
+        return Pointed(feature["layer"], feature["feature"], (place.x(), place.y()))
+
+    def show_card(self, *, pinned: bool) -> None:
+        self.card.put_away()
+        if (pointed := self.pointed()) is not None:
+            card = self.mode.attempt.card(pointed, patient=pinned)
+            self.card.show_card(card, self.mode.title, self._pixel, pinned=pinned)
+            self.card.marks.add(self._feature_pointed().geometry(), self.mode.map.pipes.layer)
+
+    def _feature_pointed(self) -> Any:
+        """A point that shows at this scale, or else a segment, or else a quarter."""
         if (sheets := self.mode.map) is None or self.mode.attempt is None:
             return None
-        point, pipes = self.toMapCoordinates(self._pixel), sheets.pipes.layer
+        point = self.toMapCoordinates(self._pixel)
         shown = [layer for layer in sheets.point_layers if layer.isInScaleRange(self.canvas().scale())]
         points = [found for layer in shown for found in self.near(layer, point) if found[0] <= _POINT_PX]
         points.sort(key=lambda found: (round(found[0]), found[1]["layer"] == "consumers"))
-        place = self.on(pipes, point)
-        for _, feature in points or self.near(pipes, point):
-            return Pointed(feature["layer"], feature["feature"], (place.x(), place.y()))
-        quarter = self._quarter_at(point)
-        return None if quarter is None else Pointed("quarters", quarter, (place.x(), place.y()))
-
-    def show_card(self, *, pinned: bool) -> None:
-        if (pointed := self.pointed()) is None:
-            self.card.put_away()
-        else:
-            card = self.mode.attempt.card(pointed, patient=pinned)
-            self.card.show_card(card, self.mode.title, self._pixel, pinned=pinned)
-
-    def _quarter_at(self, point: Any) -> int | None:
-        if (quarters := self.workspace.layer("quarters")) is None:
-            return None
-        place, known = self.on(quarters, point), self.mode.attempt.after.quarters.index
-        around = quarters.getFeatures(QgsFeatureRequest(QgsRectangle(place, place)))
-        inside = (each.id() for each in around if each.geometry().intersects(QgsGeometry.fromPointXY(place)))
-        return next((fid for fid in inside if fid in known), None)
+        found = points or self.near(sheets.pipes.layer, point) or self.near(sheets.quarters.layer, point)
+        return found[0][1] if found else None
 
     def _rest(self) -> None:
         if self.canvas().viewport().underMouse() and not self.card.is_pinned:

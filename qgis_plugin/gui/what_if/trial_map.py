@@ -14,32 +14,28 @@ from gisgas.output.styles import trial as styles
 from ...language import language
 from .sheets import Sheet
 
-_FEATURE = {"look": "string", "layer": "string", "feature": "long", "name": "string"}
-_PIPE = {**_FEATURE, **dict.fromkeys(["width", "bold", "pressure_kpa", "change_kpa"], "double")}
-_POINT = {**_FEATURE, "flow_m3h": "double", "change_m3h": "double"}
+_FEATURE = {"look": str, "layer": str, "feature": int, "name": str}
+_PIPE = {**_FEATURE, **dict.fromkeys(["width", "bold", "pressure_kpa", "change_kpa"], float)}
+_POINT = {**_FEATURE, "flow_m3h": float, "change_m3h": float}
 _SMALL = ("valves", "consumers")
-_MOST_SYMBOLS, _MOST_LABELS = 500, 120
-_WINDOW_M2 = 0.2 * 0.15
-
-
-def _roomy_scale(shapes: Any, most: int) -> int:
-    """The smallest scale at which a window on the map holds no more than so many of these shapes."""
-    if len(shapes) <= most:
-        return 10**7
-    left, bottom, right, top = shapely.total_bounds(shapes)
-    return int(np.sqrt((right - left) * (top - bottom) * most / len(shapes) / _WINDOW_M2))
 
 
 class TrialMap:
     def __init__(self, standing: Attempt, crs: Any) -> None:
         inputs, lang = standing.after.inputs, language()
-        label_scale = min(_roomy_scale(standing.after.shapes, _MOST_LABELS), 8000)
+        label_scale = styles.label_scale(inputs["pipes"])
         self.pipes = Sheet("LineString", crs, _PIPE, styles.pipes_style(lang, label_scale))
         self.points = Sheet("Point", crs, _POINT, styles.points_style(lang, label_scale))
-        self.quarters = Sheet("MultiPolygon", crs, _FEATURE, styles.quarters_style())
+        self.quarters, self._hit_quarters = (
+            Sheet("MultiPolygon", crs, _FEATURE, styles.quarters_style()) for _ in range(2)
+        )
+        quarters = inputs["quarters"]
+        self.quarters.fill(
+            _shapes(quarters), {**_named("quarters", quarters), "look": ["holds"] * len(quarters)}
+        )
         self._small = [self._small_points(name, inputs[name], crs, label_scale // 2) for name in _SMALL]
         self._touched = {
-            kind: Sheet(f"Multi{kind}", crs, {"look": "string"}, styles.touched_style(kind))
+            kind: Sheet(f"Multi{kind}", crs, {"look": str}, styles.touched_style(kind))
             for kind in ("Point", "LineString", "Polygon")
         }
         self._network: Any = None
@@ -51,7 +47,8 @@ class TrialMap:
         """The topmost first."""
         touched = self._touched
         above = [touched["Point"], self.points, *self._small, self.pipes]
-        return [sheet.layer for sheet in (*above, touched["LineString"], touched["Polygon"], self.quarters)]
+        below = [touched["LineString"], touched["Polygon"], self._hit_quarters, self.quarters]
+        return [sheet.layer for sheet in (*above, *below)]
 
     @property
     def point_layers(self) -> list[Any]:
@@ -62,7 +59,7 @@ class TrialMap:
         self._show_points(attempt)
         states = attempt.after.quarters["state"]
         wrong = attempt.after.inputs["quarters"][states != "holds"]
-        self.quarters.fill(_shapes(wrong), {"look": states[wrong.index]})
+        self._hit_quarters.fill(_shapes(wrong), {"look": states[wrong.index]})
         for kind, sheet in self._touched.items():
             shapes = [
                 attempt.after.inputs[layer].geometry.loc[feature]
@@ -106,7 +103,7 @@ class TrialMap:
     def _small_points(layer: str, features: Any, crs: Any, label_scale: int) -> Sheet:
         sheet = Sheet("Point", crs, _FEATURE, styles.small_points_style(label_scale))
         sheet.fill(_shapes(features), {**_named(layer, features), "look": [layer] * len(features)})
-        sheet.hide_beyond(_roomy_scale(_shapes(features), _MOST_SYMBOLS))
+        sheet.hide_beyond(styles.symbol_scale(layer, features))
         return sheet
 
 

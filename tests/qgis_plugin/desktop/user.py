@@ -78,6 +78,12 @@ class User:
         place = self.canvas.getCoordinateTransform().transform(QgsPointXY(point))
         return round(place.x()), round(place.y())
 
+    def pixel_of(self, x, y):
+        """Of a place in the CRS of the pipes."""
+        return self.pixel(
+            self.canvas.mapSettings().layerToMapCoordinates(self.layer("pipes"), QgsPointXY(x, y))
+        )
+
     def click(self, x, y, *answers, button=Qt.MouseButton.LeftButton):
         self.do(lambda: QTest.mouseClick(self.canvas.viewport(), button, pos=QPoint(x, y)), *answers)
 
