@@ -11,16 +11,17 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
     QgsProcessingUtils,
+    QgsProviderRegistry,
 )
 
 import gisgas
-from gisgas.model.errors import InputError, Problem
+from gisgas.model.errors import BadValue, InputError, Problem
 from gisgas.model.progress import Progress, within
 from gisgas.model.text import Text, msg
 
 from ..events import Outcome
 from ..language import language, tr
-from ..layers.sources import absolute, source_of
+from ..layers.sources import absolute, layers_of, open_table, source_of
 from .base import Algorithm, Work
 from .calculation import summary_output
 from .given import (
@@ -33,6 +34,7 @@ from .given import (
 )
 
 _SOURCE = QgsProcessing.SourceType
+_ONE_LAYER_FILES = (".shp", ".tab", ".mif")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 MAPPING_HELP = msg(
     "Fields and units are recognised by their usual English, Russian and Ukrainian names. "
@@ -76,6 +78,8 @@ class Import(Algorithm):
             )
         names = [track(given, source_name(layer), layer) for layer in layers]
         file, settings, load = given.saved(given.output()), given.settings(), given.flag("LOAD")
+        files, self._file = [whole_file(layer) for layer in layers], file
+        homes = [source[0] for source in map(source_of, layers) if source]
         options = {
             "mapping": given.path("MAPPING"),
             "crs": given.crs("CRS"),
@@ -86,9 +90,12 @@ class Import(Algorithm):
         reminder = [_TEMPORARY] if is_temporary and not options["mapping"] else []
 
         def work(progress: Progress) -> Outcome:
+            from gisgas.io.importing.reading import require_other_file
             from gisgas.io.importing.source import split_source
 
-            frames = read_frames(layers, within(progress, 0.0, 0.4))
+            for home in homes:
+                require_other_file(home, file)
+            frames = map(_legible, read_frames(layers, within(progress, 0.0, 0.4)), files)
             sources = [
                 s for name, frame in zip(names, frames, strict=True) for s in split_source(name, frame)
             ]
@@ -114,6 +121,11 @@ class Import(Algorithm):
 
         return work
 
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if context.project() is not None:
+            renew_crs(context.project(), self._file)
+        return {}
+
 
 def mapping_parameter() -> Any:
     return file_parameter("MAPPING", msg("Mapping file"), "TOML (*.toml)")
@@ -138,6 +150,36 @@ def read_frames(sources: Sequence[Any], progress: Progress) -> list[Any]:
 
     share = 1 / max(len(sources), 1)
     return [read_frame(s, within(progress, i * share, (i + 1) * share)) for i, s in enumerate(sources)]
+
+
+def whole_file(layer: Any) -> Path | None:
+    """The file that a layer shows, unless QGIS has added a filter, fields or a coordinate system to it."""
+    if layer.providerType() != "ogr" or layer.subsetString():
+        return None
+    provider = layer.dataProvider()
+    if layer.fields().count() != provider.fields().count() or layer.crs() != provider.crs():
+        return None
+    path = absolute(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path") or "")
+    return path if path.suffix.lower() in _ONE_LAYER_FILES and path.is_file() else None
+
+
+def renew_crs(qgis_project: Any, file: Path) -> None:
+    """A second try may be in another coordinate system, which a layer on the map would not notice."""
+    for layer in layers_of(qgis_project, file):
+        if (source := source_of(layer)) and (table := open_table(*source)).isValid():
+            layer.setCrs(table.crs())
+
+
+def _legible(frame: Any, file: Path | None) -> Any:
+    """Where QGIS took a file's text for UTF-8 and it is not, gisgas reads the file and finds its encoding."""
+    from gisgas.io.importing.gdal import read_with_gdal
+
+    texts = (column for _, column in frame.items() if column.dtype == object)
+    words = (word for cells in (frame.columns, *texts) for word in cells if isinstance(word, str))
+    try:
+        return read_with_gdal(file, None) if file and any("\ufffd" in word for word in words) else frame
+    except BadValue as error:
+        raise InputError(Problem(error.text, str(file))) from None
 
 
 def source_name(layer: Any) -> str:

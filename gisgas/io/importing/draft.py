@@ -45,6 +45,8 @@ class Draft:
     """The entries that the user has corrected."""
     layers: dict[str, str] = field(default_factory=dict)
     """The layer that the user has named for a source, whose fields are still to be proposed."""
+    put_by: Mapping[tuple[str, str], Entry] = field(default_factory=dict)
+    """Corrected entries that are not in use, by source and layer."""
     loaded: dict[str, Entry] = field(default_factory=dict)
     loaded_text: str = ""
     read: dict[Hashable, Read] = field(default_factory=dict)
@@ -68,9 +70,16 @@ class Draft:
         self.encoding, self.read = encoding, {}
 
     def set_layer(self, name: str, layer: str) -> None:
-        if layer != self.entries[name].layer or layer == SKIP:
-            self.chosen.pop(name, None)
-            self.layers[name] = layer
+        """The corrections made for another layer are put by, and come back with it."""
+        if layer == self.entries[name].layer:
+            if layer == SKIP:  # which ends the warning that it looks like something
+                self.edit(name).guessed = []
+            return
+        if entry := self.chosen.pop(name, None):
+            self.put_by = {**self.put_by, (name, entry.layer): entry}
+        if (name, layer) in self.put_by:
+            self.chosen[name] = deepcopy(self.put_by[name, layer])
+        self.layers[name] = layer
 
     def set_crs(self, name: str, crs: str, *, for_all: bool) -> None:
         """With `for_all`, a CRS for a source that has none goes to the others that were read as it was."""

@@ -38,12 +38,13 @@ class Choice(QComboBox):
             self.clear()
             self.addItems(titles)
         self.setCurrentIndex(self.values.index(current))
+        self.setToolTip(tooltip(self.currentText()))
 
     def mark(self, colour: str = "", reason: Text | None = None) -> None:
         style = f"QComboBox {{ background: {colour}; color: {_INK}; }}" if colour else ""
         if style != self.styleSheet():
             self.setStyleSheet(style)
-        self.setToolTip(tooltip(tr(reason)) if reason else "")
+        self.setToolTip(tooltip(self.currentText(), tr(reason or "")))
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))

@@ -30,8 +30,15 @@ class Destination(QgsFileWidget):
         self.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.setConfirmOverwrite(False)
         self.setFilter(GEOPACKAGE)
-        names = (last_folder() / f"town{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
-        self.setFilePath(str(next(p for p in names if not p.exists() and not mapping_beside(p).exists())))
+        self._proposed = ""
+        self.propose()
+
+    def propose(self) -> None:
+        """A free name in the folder last used, unless the user has given one."""
+        if self.filePath() == self._proposed:
+            names = (last_folder() / f"town{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
+            self.setFilePath(str(next(p for p in names if not p.exists() and not mapping_beside(p).exists())))
+            self._proposed = self.filePath()
 
     def file(self, qgis_project: Any) -> Path:
         """Raises InputError where none is named, or the map has unsaved edits of it."""

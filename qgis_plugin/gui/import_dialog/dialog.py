@@ -27,7 +27,7 @@ from gisgas.model.progress import Progress
 from gisgas.model.registry import INPUT_LAYERS
 from gisgas.model.text import Text, msg
 
-from ...algorithms.importing import NO_PROJECT
+from ...algorithms.importing import NO_PROJECT, renew_crs
 from ...events import Outcome, events
 from ...language import language, tr
 from ..new_dialog import remember_folder
@@ -66,6 +66,7 @@ class ImportDialog(QDialog):
 
     def add_files(self, paths: Iterable[Path]) -> None:
         self.draft.inputs.update(map(from_file, paths))
+        self.destination.propose()
         self._refresh()
 
     def add_layers(self, layers: Iterable[Any]) -> None:
@@ -209,6 +210,7 @@ class ImportDialog(QDialog):
         if name is None:
             self.pane.show_nothing()
         else:
+            self.pane.questions.sources = list(draft.sources.values())
             self.pane.show_source(draft.sources[name], draft.entries[name], seen)
             self.pane.fields.select(draft.entries[name], self._column_to_show)
         self._column_to_show = ""
@@ -242,6 +244,7 @@ class ImportDialog(QDialog):
 
     def _finish(self, file: Path, imported: Imported) -> None:
         super().accept()
+        renew_crs(self._project, file)
         saved = msg("The mapping is saved in {path}.", path=str(mapping_beside(remember_folder(file))))
         answer = [*imported.report.lines(), saved]
         events.finished.emit(Outcome({}, answer, file=file, written=True, load=True, to_read=True))

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 
 from gisgas.io.importing import editing
 from gisgas.io.importing.mapping import Entry, unit_choices
-from gisgas.io.importing.preview import Column, Preview
+from gisgas.io.importing.preview import Column, Preview, Sample
 from gisgas.io.importing.source import Source
 from gisgas.io.importing.states import LAYERS_WITH_STATE
 from gisgas.io.importing.vocabulary import PLACE_HELPERS, targets
@@ -51,7 +51,7 @@ class FieldsTable(Table):
 
     def __init__(self) -> None:
         titles = (msg("Field"), msg("Column"), msg("Unit"), msg("In the source"), msg("Will be read as"))
-        super().__init__(list(zip(titles, (23, 17, 13, 21, 26), strict=True)))
+        super().__init__(list(zip(titles, (27, 19, 12, 19, 23), strict=True)))
         self.rows: list[Row] = []
         self._fields: list[Row] = []
         self._subject: tuple[Any, ...] = ()
@@ -121,7 +121,7 @@ class FieldsTable(Table):
         choice = self._offer_columns(row, source.columns, column, is_guess=is_guess)
         if field.required and read is None and source.shapes is not None:
             choice.mark(DOUBTFUL, msg("a value is required. Fill it in."))
-        if units := self.cellWidget(row, _UNIT):
+        if (units := self.cellWidget(row, _UNIT)) is not None:
             options, given = _units(entry.layer, field), entry.units.get(name)
             units.offer(options, unit_name(given) or given if given else next(iter(options)))
             units.setEnabled(read is not None)
@@ -130,9 +130,9 @@ class FieldsTable(Table):
         self._show_samples(row, read, choices_of(entry.layer, field), unit)
 
     def _show_states(self, row: int, column: str | None, source: Source, entry: Entry, read: Any) -> None:
-        self.put(
-            row, _TITLE, tr(STATE), "", tr(msg("Whether a feature is in service, shut, planned or gone."))
-        )
+        is_further = column is None and row > 0 and self.rows[row - 1].states is not None
+        about = msg("Whether a feature is in service, shut, planned or gone.")
+        self.put(row, _TITLE, tr(msg("State, a further column") if is_further else STATE), "", tr(about))
         taken = {*entry.fields.values(), *entry.states} - {column}
         free = [name for name in source.columns if name not in taken]
         self._offer_columns(row, free, column, is_guess=bool(column) and "states" in entry.guessed)
@@ -148,7 +148,7 @@ class FieldsTable(Table):
         return choice
 
     def _show_samples(self, row: int, read: Column | None, choices: Mapping[Any, Text], unit: Text) -> None:
-        samples = read.samples[:_SHOWN] if read else []
+        samples = sorted(read.samples, key=_is_dull)[:_SHOWN] if read else []
         if read and read.unread:
             samples = [sample for sample in samples if sample.problem]
             count = tr(msg("Rows not read: {count}", count=read.unread))
@@ -157,6 +157,10 @@ class FieldsTable(Table):
         else:
             self.put(row, _AS_READ, "; ".join(as_read(sample, choices, unit) for sample in samples))
         self.put(row, _AS_IT_IS, "; ".join(map(as_it_is, samples)), UNREAD if read and read.unread else "")
+
+
+def _is_dull(sample: Sample) -> bool:
+    return sample.cell is None and not sample.problem
 
 
 def _field_rows(source: Source, entry: Entry) -> list[Row]:

@@ -3,18 +3,16 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProviderRegistry, QgsVectorLayerFeatureSource
+from qgis.core import QgsVectorLayerFeatureSource
 
 from gisgas.io.importing.draft import Fetch
 from gisgas.io.importing.source import split_source
 from gisgas.model.errors import InputError, Problem
 from gisgas.model.text import msg
 
-from ...algorithms.importing import source_name
+from ...algorithms.importing import source_name, whole_file
 from ...layers.frames import read_frame
-from ...layers.sources import absolute, source_of
-
-_ONE_LAYER_FILES = (".shp", ".tab", ".mif")
+from ...layers.sources import source_of
 
 
 class Input(NamedTuple):
@@ -33,22 +31,11 @@ def from_layer(layer: Any) -> tuple[Input, Fetch]:
     """A layer that shows a whole file is read as that file, so that its encoding is found."""
     if layer.isModified():
         raise InputError(Problem(msg("the layer has unsaved edits. Save them first."), layer.name()))
-    if path := _whole_file(layer):
+    if path := whole_file(layer):
         return from_file(path)
     name, snapshot, home = source_name(layer), _Snapshot(layer), source_of(layer)
     key = Input(layer.name(), home[0] if home else None, layer.id())
     return key, lambda progress: split_source(name, read_frame(snapshot, progress))
-
-
-def _whole_file(layer: Any) -> Path | None:
-    """None where QGIS has added something of its own: a filter, fields or a coordinate system."""
-    if layer.providerType() != "ogr" or layer.subsetString():
-        return None
-    provider = layer.dataProvider()
-    if layer.fields().count() != provider.fields().count() or layer.crs() != provider.crs():
-        return None
-    path = absolute(QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path") or "")
-    return path if path.suffix.lower() in _ONE_LAYER_FILES and path.is_file() else None
 
 
 class _Snapshot:

@@ -1,5 +1,6 @@
 """What an import must be told about a source as a whole: its CRS, its bare sizes, its state and its rows."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from gisgas.io.importing.mapping import SKIP, Entry, parse_crs
 from gisgas.io.importing.propose import lacks_crs
 from gisgas.io.importing.source import Source
 from gisgas.io.importing.states import LAYERS_WITH_STATE, WORKING
-from gisgas.model.crs import known_crs
+from gisgas.model.crs import is_on_earth, known_crs
 from gisgas.model.registry import INPUT_LAYERS
 from gisgas.model.terms import MATERIALS
 from gisgas.model.text import Text, msg
@@ -55,6 +56,8 @@ class Questions(QWidget):
         self.unmatched.clicked.connect(lambda on: self._set("unmatched", "skip" if on else "refuse"))
         self.labels = QCheckBox(tr(msg("Read sizes from the drawing's texts")))
         self.labels.clicked.connect(lambda on: self._set("labels", "read" if on else "skip"))
+        self.sources: Collection[Source] = ()
+        """All of them, since one may lend its CRS to another."""
         self._shown_crs = ""
 
         lines = QVBoxLayout(self)
@@ -82,12 +85,17 @@ class Questions(QWidget):
         self.unmatched.setChecked(entry.unmatched == "skip")
 
     def _show_crs(self, source: Source, entry: Entry) -> None:
-        own = known_crs(source.frame.crs) if source.shapes is not None else None
-        options: dict[Any, Any] = {
-            "": msg("As the source says: {name}", name=own.name) if own else msg("None: taken as flat metres")
-        }
-        if entry.crs not in _GRIDS and (given := parse_crs(entry.crs)):
-            options[entry.crs] = given.name
+        own = _own_crs(source)
+        options: dict[Any, Any] = {"": msg("None: taken as flat metres")}
+        if own:
+            options[""] = msg("As the source says: {name}", name=_name(own))
+        for other in self.sources:
+            if (lent := _own_crs(other)) and is_on_earth(lent) and lent.srs != (own and own.srs):
+                options.setdefault(
+                    lent.srs, msg("As in {source}: {name}", source=other.name, name=_name(lent))
+                )
+        if entry.crs not in {*options, *_GRIDS} and (given := parse_crs(entry.crs)):
+            options[entry.crs] = _name(given)
         self.crs.offer({**options, **_GRIDS, _ANOTHER: msg("Choose another…")}, entry.crs)
         self.crs.mark(DOUBTFUL if own is None and not entry.crs else "")
         self.for_all.setVisible(lacks_crs(source, entry))
@@ -111,6 +119,16 @@ class Questions(QWidget):
 
     def _set(self, key: str, value: str) -> None:
         self.changed.emit(lambda entry: setattr(entry, key, value))
+
+
+def _own_crs(source: Source) -> Any:
+    return known_crs(source.frame.crs) if source.shapes is not None else None
+
+
+def _name(crs: Any) -> str:
+    """MapInfo gives its projections no names."""
+    is_nameless = crs.name.lower() in ("unnamed", "unknown") and crs.coordinate_operation
+    return f"{crs.coordinate_operation.method_name}, {crs.ellipsoid.name}" if is_nameless else str(crs.name)
 
 
 def _line(lines: QVBoxLayout, *items: Any) -> QWidget:

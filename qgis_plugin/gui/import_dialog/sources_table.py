@@ -6,7 +6,6 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 
 from gisgas.io.importing.draft import Draft
-from gisgas.io.importing.mapping import SKIP
 from gisgas.model.schema import SETTINGS_TABLE
 from gisgas.model.text import msg
 
@@ -67,9 +66,10 @@ class SourcesTable(Table):
 
     def _show_source(self, row: int, key: Any, name: str, draft: Draft) -> None:
         source, entry = draft.sources[name], draft.entries[name]
-        self.put(row, 0, name, "", tr(_KINDS[source.dimension]), str(key.file or ""))
+        self.put(
+            row, 0, name, DOUBTFUL if entry.guessed else "", tr(_KINDS[source.dimension]), str(key.file or "")
+        )
         self.put(row, 1, str(len(source.frame)))
         choice = self.cellWidget(row, 2)
         settings = {SETTINGS_TABLE: msg("Settings")} if {"key", "value"} <= set(source.columns) else {}
         choice.offer({**LAYER_TITLES, **settings}, entry.layer)
-        choice.mark(DOUBTFUL if entry.layer == SKIP and entry.guessed else "")

@@ -96,7 +96,7 @@ class _Typed(QLineEdit):
     def __init__(self, answer: Any) -> None:
         super().__init__()
         self._answer = answer
-        self.setFrame(False)
+        self.setPlaceholderText(NOTHING)
         self.editingFinished.connect(self._finish)
 
     def show_value(self, value: Any) -> None:

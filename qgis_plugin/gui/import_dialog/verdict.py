@@ -6,7 +6,8 @@ from dataclasses import replace
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from gisgas.io.importing.report import Report
+from gisgas.io.importing.mapping import SKIP
+from gisgas.io.importing.report import Count, Report
 from gisgas.model.errors import Problem
 from gisgas.model.terms import SEVERITIES
 from gisgas.model.text import Text, msg
@@ -14,7 +15,7 @@ from gisgas.model.text import Text, msg
 from ...icons import icon
 from ...language import language, tr
 from ..widgets import ERROR_STYLE, GOOD_STYLE, NEUTRAL_STYLE, WARNING_STYLE, plain_label
-from .wording import reworded
+from .wording import LAYER_TITLES, reworded
 
 _MOST_LINES = 200
 _ICONS = {"error": "error", "warning": "mIconWarning", "note": "note"}
@@ -72,7 +73,7 @@ class Verdict(QWidget):
             said = text.values["text"] if "number" in text.values else text
             self._add(severity, tr(reworded(said)), str(said.values.get("where", "")))
         for count in report.counts:
-            self._add("note", tr(count.line()), count.source)
+            self._add("note", tr(_outcome(count)), count.source)
 
     def _begin(self, heading: Text, style: str) -> None:
         self._say(heading, style)
@@ -86,3 +87,15 @@ class Verdict(QWidget):
     def _add(self, severity: str, line: str, source: str, column: str = "") -> None:
         self.list.addItem(QListWidgetItem(icon(_ICONS[severity]), line))
         self._places.append((source, column))
+
+
+def _outcome(count: Count) -> Text:
+    if count.layer == SKIP:
+        return count.line()
+    return msg(
+        '{source}: {taken} of {read} go into "{layer}".',
+        source=count.source,
+        taken=count.features_out,
+        read=count.features_in,
+        layer=LAYER_TITLES.get(count.layer, count.layer),
+    )

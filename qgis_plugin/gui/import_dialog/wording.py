@@ -133,4 +133,5 @@ def as_read(sample: Sample, choices: Mapping[Any, Text], unit: Text = units.NONE
         return tr(EMPTY)
     if choices and value in choices:
         return tr(choices[value])
-    return f"{tr(value)} {tr(unit)}".strip()
+    digits = round(value, 4) if isinstance(value, float) and abs(value) >= 1 else value
+    return f"{tr(digits)} {tr(unit)}".strip()
