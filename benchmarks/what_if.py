@@ -71,6 +71,8 @@ def _measure(file: Path) -> None:
     from qgis.PyQt.QtCore import Qt
     from qgis.PyQt.QtTest import QTest
 
+    from gisgas.model.trial import Cell
+
     iface, desktop = qgis.utils.iface, qgis.utils.plugins["gisgas"].desktop
     canvas, workspace, mode = iface.mapCanvas(), desktop.workspace, desktop.what_if
     iface.mainWindow().resize(1366, 768)
@@ -91,10 +93,8 @@ def _measure(file: Path) -> None:
         plain = _plain_redraw(canvas, file)
         desktop.actions["whatif"].trigger()
         _wait(lambda: mode.attempt is not None)
-        # From afar only a changed valve can be clicked, so the tool is told which one it is.
-        from gisgas.model.trial import Cell
-
         cell = Cell("valves", valve.id(), "closed")
+        # From afar an open valve is not drawn, and so cannot be clicked.
         act = click if scale else lambda cell=cell: mode.change({cell: not mode.attempt.value(cell)})
         times = [_until_drawn(canvas, act) for _ in range(_CLICKS)]
         assert mode.attempt.value(cell)

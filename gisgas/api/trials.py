@@ -163,6 +163,8 @@ class Attempt:
         return self._compared(layer, after.index[(after != "holds") | (before != "holds")])
 
     def _compared(self, layer: str, features: pd.Index) -> list[Json]:
+        if features.empty:
+            return []
         after, before = (records(each.of_layer(layer).loc[features]) for each in (self.after, self.before))
         names = self.after.inputs[layer]["name"].loc[features]
         return [

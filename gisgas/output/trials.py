@@ -21,7 +21,7 @@ STATES = {
     "partly_off": ISOLATION_STATES["partly_off"],
     "short": ISOLATION_STATES["short"],
     "closed": msg("out of service"),
-    "holds": msg("holds"),
+    "holds": msg("in order"),
 }
 """The worst first."""
 _NOTICEABLE_M3H = 0.05

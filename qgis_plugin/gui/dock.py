@@ -54,7 +54,8 @@ class Dock(QgsDockWidget):
         views = _holding(QHBoxLayout(), self.scenarios, self.themes)
         self._project = _holding(QVBoxLayout(), self.files, self._work, self._groups, views)
 
-        inside = _holding(QVBoxLayout(), self.banner, self._busy, self._start, self._project, self.hint)
+        # What changes its height stands below the buttons, so that they never move under the mouse.
+        inside = _holding(QVBoxLayout(), self._project, self.banner, self._busy, self._start, self.hint)
         inside.layout().setContentsMargins(4, 2, 4, 2)
         inside.layout().addWidget(self.tabs, 100)
         inside.layout().addStretch(1)

@@ -1,6 +1,6 @@
 """Keeps the map and the dock true to the current project file, whoever changed it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +67,7 @@ class Workspace(QObject):
         dock.cancel.clicked.connect(self.runner.cancel)
         dock.files.activated.connect(lambda: self._select(Path(dock.files.currentData())))
         dock.themes.activated.connect(lambda: self.show_theme(dock.themes.currentData()))
+        dock.answer.cleared.connect(lambda: self._show_study(()))
         dock.findings.chosen.connect(self.zoom_to)
 
     def start(self) -> None:
@@ -204,6 +205,12 @@ class Workspace(QObject):
         self.refresh(file, again)
         self.status = Status("checking", scenarios=self.status.scenarios)
 
+    def _show_study(self, layers: Sequence[str]) -> None:
+        """The layers and the theme of one answer, or of none."""
+        if self.file:
+            show_only_study(self.project, self.file, layers)
+            self.show_theme(theme_of_study(layers, self.dock.themes.currentData(), self.contents))
+
     def _zoom_to_project(self) -> None:
         if (pipes := self.layer("pipes")) is not None:
             self.marks.zoom_to_layer(pipes)
@@ -279,8 +286,7 @@ class Workspace(QObject):
             self._select(file)
         self.dock.show_answer([*outcome.answer, *outcome.warnings])
         if file and outcome.study:
-            show_only_study(self.project, file, outcome.study)
-            self.show_theme(theme_of_study(outcome.study, self.dock.themes.currentData(), self.contents))
+            self._show_study(outcome.study)
         if outcome.document:
             notify(self.iface, tr(msg("Written:")), Qgis.MessageLevel.Success, file=outcome.document)
         if outcome.findings is not None:

@@ -1,6 +1,9 @@
 """A trial in memory gives what the project gives once it is edited by hand and calculated."""
 
+from xml.etree import ElementTree
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import gisgas
@@ -10,6 +13,7 @@ from gisgas.io.project_tables import read_scenario_names
 from gisgas.model.answer import answer_lines
 from gisgas.model.trial import Cell, Trial
 from gisgas.operations.cards import Pointed
+from gisgas.output.styles.trial import pipe_looks, pipes_style
 from tests.drawing import at, codes, consumer, pipe, project, station
 from tests.scenarios.towns import by_hand, two_stations, with_scenarios
 
@@ -88,6 +92,19 @@ def test_a_card_has_the_figures_of_the_segment_under_the_pointer(town, trials):
         assert (card["Size"][0], card["Fed by"][0]) == ("Ø110x6.3", f'"{feeder}"')
         flow_m3h = float(card["Spare capacity"][0].split()[0])
         assert flow_m3h == pytest.approx(at(spare, x, y, "low")["spare_m3h"], rel=2e-3)
+
+
+def test_a_greater_fall_has_a_darker_colour_and_what_is_wrong_has_its_own():
+    segments = pd.DataFrame({"state": ["holds"] * 4 + ["short"], "working_kpa": 3.0, "inner_mm": 50.0})
+    looks = pipe_looks(segments, np.array([-0.001, -0.03, -0.5, 0.5, -1.5]))
+    style = ElementTree.fromstring(pipes_style("en", 5000))
+    numbers = {each.get("value"): each.get("symbol") for each in style.iter("category")}
+    found = [style.find(f".//symbol[@name='{numbers[look]}']//*[@name='line_color']") for look in looks]
+    same, fell, collapsed, rose, short = (
+        [int(x) for x in each.get("value").split(",")[:3]] for each in found
+    )
+    assert max(same) - min(same) < 25 and sum(collapsed) < sum(fell)
+    assert fell[0] > fell[2] and rose[2] > rose[0] and short[0] > 3 * short[1]
 
 
 def test_a_margin_is_what_is_left_above_the_need():

@@ -17,12 +17,20 @@ from .density import crowding_scale
 from .network import DETAIL_SCALE
 from .qml.labels import labels, lines_of
 from .qml.markup import element
-from .qml.symbols import Symbol, fill, line, marker
+from .qml.symbols import Symbol, fill, line, marker, quick_line
 from .subject import Subject
 
-_STEPS_PCT = (0.05, 1, 10)
+_STEPS_PCT = (0.05, 0.3, 2, 10)
 """Of the working pressure. A smaller change than the first is not coloured."""
-_FALLS, _RISES = ("#f2cf55", "#e39126", "#96500f"), ("#9ccbe8", "#4f9bd0", "#1b5a9b")
+_FALLS = ("#f2d563", "#eba82d", "#c8701a", "#80430c")
+_RISES = ("#a5d2ec", "#62abdb", "#2f7dbd", "#174a87")
+_BORES_MM, _WIDTHS_MM = (45, 130), (0.2, 0.4, 0.7)
+_STROKES = [
+    quick_line(colour, width if colour == palette.NEUTRAL else width + 0.3)
+    for colour in (*reversed(_FALLS), palette.NEUTRAL, *_RISES)
+    for width in _WIDTHS_MM
+]
+"""From the greatest fall to the greatest rise, each in every width."""
 _TOUCHED = "#e600a0"
 
 
@@ -35,7 +43,8 @@ class Shade(NamedTuple):
 
 def legend() -> list[list[Shade]]:
     """Rows of the legend. An entry with no colour is a heading."""
-    steps = [Text("{step} %", {"step": step}) for step in _STEPS_PCT]
+    steps = [Text("{step}", {"step": step}) for step in _STEPS_PCT]
+    steps[-1] = Text("{step} %", steps[-1].values)
     return [
         [Shade("", msg("Fell by over")), *map(Shade, _FALLS, steps)],
         [Shade("", msg("Rose by over")), *map(Shade, _RISES, steps)],
@@ -43,21 +52,16 @@ def legend() -> list[list[Shade]]:
     ]
 
 
-def pipe_looks(states: Objects, change_kpa: Floats, working_kpa: Floats) -> Objects:
-    """By segment, its state, or where it holds, the class of its change.
-
-    >>> states = np.array(["holds", "holds", "holds", "short"])
-    >>> pipe_looks(states, np.array([0, -0.04, 0.4, -2]), np.full(4, 3.0)).tolist()
-    ['holds', 'fell 2', 'rose 3', 'short']
-    """
+def pipe_looks(segments: Any, change_kpa: Floats) -> Objects:
+    """By segment, its state, or where it holds, the number of its stroke in `_STROKES`."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        change_pct = np.nan_to_num(100 * change_kpa / working_kpa)
+        change_pct = np.nan_to_num(100 * change_kpa / segments["working_kpa"].to_numpy())
     step = np.searchsorted(_STEPS_PCT, np.abs(change_pct))
-    fell, rose = (
-        np.array(["holds", *(f"{way} {number + 1}" for number in range(len(_STEPS_PCT)))], dtype=object)
-        for way in ("fell", "rose")
-    )
-    return np.where(states == "holds", np.where(change_pct < 0, fell[step], rose[step]), states)
+    colour = len(_FALLS) + np.where(change_pct < 0, -step, step)
+    width = np.searchsorted(_BORES_MM, segments["inner_mm"].to_numpy())
+    strokes = np.array([str(number) for number in range(len(_STROKES))], dtype=object)
+    states = segments["state"].to_numpy()
+    return np.where(states == "holds", strokes[colour * len(_WIDTHS_MM) + width], states)
 
 
 def label_scale(pipes: Any) -> int:
@@ -67,15 +71,13 @@ def label_scale(pipes: Any) -> int:
 
 def symbol_scale(layer: str, features: Any) -> int:
     """The smallest scale at which there is room to point at each of these valves or consumers."""
-    return int(min(crowding_scale(Subject(LAYERS[layer], features, "en", {}), room_mm=3.5), 10**8))
+    return int(min(crowding_scale(Subject(LAYERS[layer], features, "en", {}), room_mm=5), 10**8))
 
 
 def pipes_style(lang: str, label_scale: int) -> str:
     symbols = {
-        "holds": line(palette.NEUTRAL, '"width"'),
-        **{f"fell {number}": line(colour, '"bold"') for number, colour in enumerate(_FALLS, 1)},
-        **{f"rose {number}": line(colour, '"bold"') for number, colour in enumerate(_RISES, 1)},
-        "short": line(palette.INK, 1.3) + line(palette.WRONG, 0.9),
+        **{str(number): stroke for number, stroke in enumerate(_STROKES)},
+        "short": quick_line(palette.WRONG, 1.1) + quick_line(palette.INK, 0.2),
         "cut_off": line(palette.INK, 0.7, "dash"),
         "closed": line(palette.NEUTRAL, 0.5, "dot"),
     }

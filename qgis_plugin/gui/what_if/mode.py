@@ -1,9 +1,11 @@
 """What-if mode: the trial with its history, solved in memory and shown on the map and in the dock."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from gisgas.model.errors import InputError
@@ -13,6 +15,7 @@ from gisgas.model.trial import Cell, Trial
 from ...events import Outcome, events
 from ...language import language, tr
 from ..commands import Commands
+from ..flashing import flash_feature
 from ..widgets import ERROR_STYLE, NEUTRAL_STYLE, TRIAL_STYLE, waiting
 from .held import HeldNetwork
 from .overlay import Overlay
@@ -44,15 +47,20 @@ class WhatIf(QObject):
         self.held.arrived.connect(self._on_arrived)
         self.workspace.polled.connect(self._follow_file)
         events.finished.connect(self._on_finished)
+        commands.iface.mapCanvas().mapToolSet.connect(self._on_tool_set)
+        dock.answer.cleared.connect(self._on_answer_cleared)
         dock.scenarios.activated.connect(lambda: self.pick(dock.scenarios.currentData()))
         dock.tabs.tabBarClicked.connect(self._on_tab_clicked)
         self.panel.outdoor_typed.connect(self._change_weather)
+        self.panel.answer.chosen.connect(partial(flash_feature, self.workspace))
+        self.panel.answer.cleared.connect(self.leave)
         buttons["undo"].clicked.connect(self.undo)
         buttons["redo"].clicked.connect(self.redo)
         buttons["leave"].clicked.connect(self.leave)
 
     def close(self) -> None:
         events.finished.disconnect(self._on_finished)
+        self.commands.iface.mapCanvas().mapToolSet.disconnect(self._on_tool_set)
         self.overlay.close()
         self.held.close()
 
@@ -184,6 +192,16 @@ class WhatIf(QObject):
             self._is_up = False
             self._show_state()
 
+    def _on_answer_cleared(self) -> None:
+        if not self.trial.is_empty:
+            self.bring_up()
+
+    def _on_tool_set(self, tool: Any) -> None:
+        """The user must see the layers that are being edited."""
+        if tool is not None and tool.flags() & QgsMapTool.Flag.EditTool:
+            self._is_up = False
+            self._show_state()
+
     def _solve(self, attempt: Any = None) -> None:
         refusal, self.attempt = self.held.refusal, attempt
         if attempt is None and self.map is not None:
@@ -221,12 +239,14 @@ class WhatIf(QObject):
 
     def _banner(self) -> tuple[Text, str] | None:
         if not self._is_up and self._tool is None:
-            return None
+            text = msg("The trial is off the map. The What if tab brings it back.")
+            return None if self.trial.is_empty else (text, NEUTRAL_STYLE)
         if self.held.is_reading:
             return msg("Reading the project…"), NEUTRAL_STYLE
         if self._refusal:
             return Text("{reason}", {"reason": self._refusal}), ERROR_STYLE
         if not self.overlay.is_shown:
             return None
-        outcome = msg("holds") if self.attempt.after.judged.holds else msg("FAILS")
-        return msg("{state}: {outcome}. Nothing is saved.", state=self.title, outcome=outcome), TRIAL_STYLE
+        if self.attempt.after.judged.holds:
+            return msg("{state} it holds. Nothing is saved.", state=self.title), TRIAL_STYLE
+        return msg("{state} it FAILS. Nothing is saved.", state=self.title), TRIAL_STYLE

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from gisgas.api.trials import Attempt
@@ -15,7 +14,7 @@ from ...language import language
 from .sheets import Sheet
 
 _FEATURE = {"look": str, "layer": str, "feature": int, "name": str}
-_PIPE = {**_FEATURE, **dict.fromkeys(["width", "bold", "pressure_kpa", "change_kpa"], float)}
+_PIPE = {**_FEATURE, **dict.fromkeys(["pressure_kpa", "change_kpa"], float)}
 _POINT = {**_FEATURE, "flow_m3h": float, "change_m3h": float}
 _SMALL = ("valves", "consumers")
 
@@ -71,11 +70,8 @@ class TrialMap:
     def _show_pipes(self, attempt: Attempt) -> None:
         after = attempt.after
         segments, change_kpa = after.segments, after.change_kpa(attempt.before)
-        width = np.interp(segments["inner_mm"], [25, 400], [0.25, 1.3])
         columns = {
-            "look": styles.pipe_looks(segments["state"].to_numpy(), change_kpa, after.network.working_kpa),
-            "width": width,
-            "bold": width + 0.35,
+            "look": styles.pipe_looks(segments, change_kpa),
             "pressure_kpa": segments["pressure_kpa"],
             "change_kpa": change_kpa,
         }
@@ -87,17 +83,20 @@ class TrialMap:
 
     def _show_points(self, attempt: Attempt) -> None:
         """Every station, and the valves and consumers that are closed, cut off or short."""
-        after, frames = attempt.after, []
+        after, flow_m3h = attempt.after, attempt.after.stations["flow_m3h"]
+        change_m3h = flow_m3h - attempt.before.stations["flow_m3h"]
+        shapes: list[Any] = []
+        columns: dict[str, list[Any]] = {name: [] for name in _POINT}
         for layer in ("consumers", "valves", "stations"):
-            features, states = after.inputs[layer], after.of_layer(layer)["state"]
-            rows = pd.DataFrame({**_named(layer, features), "shape": _shapes(features)}, features.index)
-            rows["look"] = f"{layer} " + states
-            if layer == "stations":
-                rows["flow_m3h"] = after.stations["flow_m3h"]
-                rows["change_m3h"] = rows["flow_m3h"] - attempt.before.stations["flow_m3h"]
-            frames.append(rows if layer == "stations" else rows[states != "holds"])
-        rows = pd.concat([frame for frame in frames if len(frame)] or frames[-1:])
-        self.points.fill(rows["shape"].tolist(), dict(rows.items()))
+            states = after.of_layer(layer)["state"]
+            states = states if layer == "stations" else states[states != "holds"]
+            features = after.inputs[layer].loc[states.index]
+            own = {**_named(layer, features), "look": [f"{layer} {state}" for state in states]}
+            own |= {"flow_m3h": flow_m3h, "change_m3h": change_m3h} if layer == "stations" else {}
+            shapes.extend(_shapes(features))
+            for name, cells in columns.items():
+                cells.extend(own.get(name, [None] * len(states)))
+        self.points.fill(shapes, columns)
 
     @staticmethod
     def _small_points(layer: str, features: Any, crs: Any, label_scale: int) -> Sheet:
