@@ -43,3 +43,35 @@ class Trial:
         restored = {cell for cell, value in values.items() if value == own[cell]}
         merged = {**self.changes, **values}
         return replace(self, changes={cell: merged[cell] for cell in merged if cell not in restored})
+
+
+class History:
+    """The trials that the user has gone through, for Undo and Redo.
+
+    >>> history = History()
+    >>> history.add(Trial("frost")); history.add(Trial("2030"))
+    >>> history.step(-1), history.trial.scenario, history.can_step(+1)
+    (True, 'frost', True)
+    """
+
+    def __init__(self) -> None:
+        self._trials, self._position = [Trial()], 0
+
+    @property
+    def trial(self) -> Trial:
+        return self._trials[self._position]
+
+    def add(self, trial: Trial) -> None:
+        """Go on to this one. Those that were undone are forgotten."""
+        if trial != self.trial:
+            self._position += 1
+            self._trials[self._position :] = [trial]
+
+    def can_step(self, steps: int) -> bool:
+        return 0 <= self._position + steps < len(self._trials)
+
+    def step(self, steps: int) -> bool:
+        """Go back or forward. False where there is no such trial."""
+        is_there = self.can_step(steps)
+        self._position += steps if is_there else 0
+        return is_there

@@ -72,6 +72,7 @@ class Cards:
             "tier": TIERS[network.tier[segment]],
             "size": sizes.size[segment],
             "material": sizes.material[segment],
+            "pipe_m": float(network.length_m[network.pipe == network.pipe[segment]].sum()),
             "is_chosen": bool(sizes.chosen[segment]),
             "fed_by": self._feeder(upstream) if network.open[segment] else None,
         }

@@ -47,6 +47,10 @@ class FeatureEditor(QDialog):
 
         form = QFormLayout(self)
         form.addRow(plain_label(tr(place(layer, feature, self._attempt.name(layer, feature)))))
+        if layer == "pipes":
+            form.addRow(
+                plain_label(tr(msg("All {length:.0f} m of it change.", length=self._figures["pipe_m"])))
+            )
         for name, box in self.boxes.items():
             form.addRow(LAYERS[layer].field(name).title(language()), box)
         form.addRow(self.problem)

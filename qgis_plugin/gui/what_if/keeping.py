@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QInputDialog, QLineEdit, QMessageBox
 from gisgas.model.errors import InputError
 from gisgas.model.spelling import plain
 from gisgas.model.text import Text, msg
-from gisgas.model.trial import Cell, Trial
+from gisgas.model.trial import Cell
 
 from ...language import language, tr
 from ..additions import ensure_fields
@@ -41,7 +41,7 @@ def keep_as_scenario(mode: WhatIf) -> None:
         commands.warn(error.render(language()))
         return
     mode.workspace.reread(file)
-    mode.leave(to=Trial(name))
+    mode.go_on_in(name)
 
 
 def apply_to_project(mode: WhatIf) -> None:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from gisgas.model.errors import InputError
 from gisgas.model.text import Text, msg
-from gisgas.model.trial import Cell, Trial
+from gisgas.model.trial import Cell, History, Trial
 
 from ...events import Outcome, events
 from ...language import language, tr
@@ -34,7 +34,7 @@ class WhatIf(QObject):
         self.attempt: Any = None
         """The trial, solved. None while the network is not in memory, or the trial is refused."""
         self.map: Any = None
-        self._history, self._position = [Trial()], 0
+        self._history = History()
         self._tool: Any = None
         self._is_up = False
         """The user wants to see the trial on the map, and has asked for no other answer since."""
@@ -56,7 +56,7 @@ class WhatIf(QObject):
         self.panel.answer.cleared.connect(self.leave)
         buttons["undo"].clicked.connect(self.undo)
         buttons["redo"].clicked.connect(self.redo)
-        buttons["leave"].clicked.connect(self.leave)
+        buttons["leave"].clicked.connect(lambda: self.leave())
 
     def close(self) -> None:
         events.finished.disconnect(self._on_finished)
@@ -66,7 +66,7 @@ class WhatIf(QObject):
 
     @property
     def trial(self) -> Trial:
-        return self._history[self._position]
+        return self._history.trial
 
     @property
     def title(self) -> Text:
@@ -121,27 +121,30 @@ class WhatIf(QObject):
         return ""
 
     def undo(self) -> None:
-        self._move_to(self._position - 1)
+        self._step(-1)
 
     def redo(self) -> None:
-        self._move_to(self._position + 1)
+        self._step(+1)
 
-    def leave(self, *, to: Trial | None = None) -> None:
+    def leave(self) -> None:
         """Give the user's own map back. Undo still returns to the trial."""
-        if self._tool is not None and to is None:
+        if self._tool is not None:
             self.commands.iface.actionPan().trigger()
-        self._is_up = to is not None
-        self._go(to or Trial())
+        self._is_up = False
+        self._go(Trial())
+
+    def go_on_in(self, scenario: str) -> None:
+        """Show a scenario that has just been written, once the file has been read again."""
+        self._history.add(Trial(scenario))
+        self._let_go()
 
     def _go(self, trial: Trial, attempt: Any = None) -> None:
-        if trial != self.trial:
-            self._history[self._position + 1 :] = [trial]
-            self._position += 1
+        self._history.add(trial)
         self._solve(attempt)
 
-    def _move_to(self, position: int) -> None:
-        if 0 <= position < len(self._history):
-            self._position, self._is_up = position, True
+    def _step(self, steps: int) -> None:
+        if self._history.step(steps):
+            self._is_up = True
             self._solve()
             self._follow_file()
 
@@ -158,7 +161,7 @@ class WhatIf(QObject):
         """Hold the network only while the results are fresh, and read it again when the file changes."""
         workspace = self.workspace
         if workspace.file != self._file:
-            self._file, self._history, self._position, self._is_up = workspace.file, [Trial()], 0, False
+            self._file, self._history, self._is_up = workspace.file, History(), False
         is_fresh = workspace.status.state == "fresh" and not workspace.is_stale
         if self._status is not None and (self._status is not workspace.status or not is_fresh):
             self._let_go()
@@ -227,8 +230,8 @@ class WhatIf(QObject):
         trial, is_solved = self.trial, self.attempt is not None
         self.overlay.show(self.map.layers if self._is_up and is_solved else [])
         usable = {
-            "undo": self._position > 0,
-            "redo": self._position < len(self._history) - 1,
+            "undo": self._history.can_step(-1),
+            "redo": self._history.can_step(+1),
             "keep": is_solved and bool(trial.changes),
             "apply": is_solved and bool(trial.changes),
             "leave": self._is_up or not trial.is_empty,
