@@ -236,7 +236,8 @@ def _suggested(summary: Summary) -> Blocks:
         )
         for pipe, row in zip(pipes, summary["suggested"], strict=True)
     ]
-    specs, places = ["d", "", "", ".9g", ".9g", ".3f", ".0f"], [(layer.name, row[0]) for row in rows]
+    specs = ["d", "", "", ".9g", ".9g", ".3f", ".0f"]
+    places = [(layer.name, row["rank"]) for row in summary["suggested"]]
     return [Listing(layer.label, header, rows, specs, features=places)] if rows else []
 
 

@@ -28,7 +28,7 @@ from .given import (
 )
 from .operations import INPUTS_STAY, Question, StudyAlgorithm, write_study
 
-SPLITTING = msg("Split pipes where their size changes (--split)")
+SPLITTING = msg("Split pipes where their size changes")
 
 
 class Compare(Algorithm):

@@ -92,7 +92,7 @@ class StudyAlgorithm(Algorithm):
 
     def paper(self, given: Given) -> Paper:
         """What goes with the study: both are written, or neither."""
-        return partial(nullcontext, lambda study: {})
+        return lambda: nullcontext(lambda study: {})
 
     def declare(self) -> list[Any]:
         parameters = [project_parameter(), *self.own_parameters(), scenario_parameter()]

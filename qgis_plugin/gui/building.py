@@ -58,6 +58,7 @@ class BuildDialog(QDialog):
             label.setStyleSheet(WARNING_STYLE)
             form.addRow(label)
         form.addRow(ok_cancel(self))
+        self.name.setFocus()
         self.resize(480, form.totalHeightForWidth(480))
 
 
@@ -72,7 +73,7 @@ def build_connection(commands: Commands, study: Any) -> Built | None:
     works, workspace, inputs = study.works, commands.workspace, study.works.prepared.inputs
     is_comparable = keep or not study.summary["chosen"]["pipes"]
     with waiting():
-        first_id = max(int(inputs["pipes"].index.max()) + 1, next_pipe_id(workspace.file))
+        first_id = max(int(inputs["pipes"].index.max()) + 1, next_pipe_id(works.prepared.project.origin.path))
         pipes = works.pipe_edits(first_id, keep_chosen=keep)
         tried_kpa = works.tried_kpa(pipes) if is_comparable else None
     if tried_kpa is not None and not works.agrees_with(tried_kpa):
@@ -90,7 +91,7 @@ def build_connection(commands: Commands, study: Any) -> Built | None:
             edits.add("consumers", works.consumer(name))
     report = [msg("The edits are on the map, and are not saved yet. Calculate saves them.")]
     report += [_trial(works, tried_kpa)] if tried_kpa is not None and with_customer else []
-    return Built(edits, [*report, *_cautions(study.summary)])
+    return Built(edits, [*report, *_cautions(study.summary), msg("Before these edits, the answer was:")])
 
 
 def _cautions(summary: Any) -> list[Text]:

@@ -63,6 +63,7 @@ class ConnectDialog(QDialog):
             if problem := box.problem():
                 self.problem.setText(f"{tr(label)}: {problem}")
                 self.problem.show()
+                self.resize(self.width(), self.layout().totalHeightForWidth(self.width()))
                 box.setFocus()
                 return
         super().accept()

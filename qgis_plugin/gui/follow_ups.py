@@ -77,6 +77,7 @@ class FollowUps:
             offers = ["print", *([] if self.stuck.isEmpty() else ["stuck"])]
         elif asked and asked.algorithm == "connect":
             self._list_pipes(asked)
+            self.actions["build"].setText(tr(msg("Add…") if asked.study.ok else msg("Replace…")))
             offers = [*(["build"] if asked.study.works else []), "tap"]
         self._view.offer([self.actions[name] for name in offers])
 
@@ -103,8 +104,11 @@ class FollowUps:
 
     def _list_valves(self, summary: Any) -> None:
         """Those that are stuck, ticked, and those that are to be closed."""
+        from gisgas.output.operations import closing_steps
+
         self.stuck.clear()
-        stuck, rows = {row["feature"] for row in summary["stuck"]}, [*summary["stuck"], *summary["valves"]]
+        stuck = {row["feature"] for row in summary["stuck"]}
+        rows = [*summary["stuck"], *(row for row in closing_steps(summary) if row["layer"] == "valves")]
         names = name_cells(("valves", row["feature"], row["name"]) for row in rows)
         for row, name in zip(rows, names, strict=True):
             fid = row["feature"]

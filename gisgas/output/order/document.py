@@ -87,7 +87,7 @@ class _Order:
             self.pages.paragraph(self.say(fact))
         self.pages.skip(2)
         sentences = [self.say(block) for block in without_commands(answer) if isinstance(block, Text)]
-        headline, *others = (text[0].upper() + text[1:] for text in sentences if text)
+        headline, *others = map(_capitalised, filter(None, sentences))
         self.pages.paragraph(headline, 2.6, bold=True)
         self.pages.paragraph("\n".join(others), 2.1)
         self.pages.skip()
@@ -177,7 +177,7 @@ class _Order:
 
     def _name_sites(self) -> dict[tuple[str, int], str]:
         """A name that another valve or station of the project shares has its fid, though that one is far."""
-        names = {}
+        names: dict[tuple[str, int], str] = {}
         for layer in ("valves", "stations"):
             features = [(layer, fid, name) for fid, name in self._results[layer]["name"].items()]
             names |= {f[:2]: self.say(cell) for f, cell in zip(features, name_cells(features), strict=True)}
@@ -225,6 +225,11 @@ class _Order:
             Area(window.corners, None, width=0.3),
         ]
         self.pages.draw(items, drawn.view)
+
+
+def _capitalised(sentence: str) -> str:
+    """One that opens with the kind of a feature is in lower case, and so is the program's name."""
+    return sentence if sentence.startswith("gisgas") else sentence[0].upper() + sentence[1:]
 
 
 def _cut_short(item: Item) -> Item:
