@@ -18,6 +18,7 @@ from ..network.network import Network
 from ..norms.flow import ATMOSPHERE_KPA
 from ..workflow.calculate import Calculation
 from ..workflow.prepared import Prepared
+from .affected import solved_layers
 from .baseline import Baseline, Subject
 from .frames import TIERS, known, quarter_flows, records, stacked, study_layer
 from .limit_names import describe_limits
@@ -51,6 +52,7 @@ def study_isolation(
         "isolation_points": study_layer("isolation_points", points, points["geometry"], inputs),
         "isolation_pipes": _pipes(before, after, section, run),
         "isolation_quarters": _quarters(before, after, prepared),
+        **_state_after(after, prepared),
     }
     listed = records(layers["isolation_points"])
     supplied = [float(b.cascade.demand_m3h[b.cascade.fed].sum()) for b in (before, after)]
@@ -215,6 +217,25 @@ def _quarters(before: Baseline, after: Baseline, prepared: Prepared) -> pd.DataF
     rows = _listed(prepared.inputs, "quarters", states, quarter_flows(prepared, dry))
     columns = {**rows, "demand_m3h": prepared.case.loads.quarter_m3h[rows.index]}
     return study_layer("isolation_quarters", columns, rows["geometry"], prepared.inputs)
+
+
+def _state_after(after: Baseline, prepared: Prepared) -> dict[str, pd.DataFrame]:
+    """The whole network as it is left. It has layers of its own, since closed valves make other nodes."""
+    solved = solved_layers(after, prepared)
+    stations = solved["stations"]
+    flows = {
+        "feature": stations.index,
+        "state": stations["calc_state"],
+        "flow_m3h": stations["calc_flow_m3h"],
+    }
+    frames = {
+        "isolation_stations": stations.assign(**flows),
+        "isolation_nodes": solved["nodes"],
+        "isolation_segments": solved["segments"],
+    }
+    return {
+        name: study_layer(name, rows, rows.geometry.values, prepared.inputs) for name, rows in frames.items()
+    }
 
 
 def _volumes(base: Baseline, section: Bools) -> dict[str, float]:

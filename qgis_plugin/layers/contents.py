@@ -3,7 +3,12 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from gisgas.model.registry import LAYERS
+
 from .styles import DEFAULT, StoredStyle
+
+BARE, ISOLATION = f"{DEFAULT}_bare", f"{DEFAULT}_isolation"
+"""The themes of studies. They hide the figures of the run, so they are offered only beside a study."""
 
 _STYLES = (
     "SELECT f_table_name, styleName, description, styleQML, useAsDefault FROM layer_styles ORDER BY rowid"
@@ -33,7 +38,16 @@ def read_contents(file: Path) -> Contents:
         tables = {name: table.name for name, table in meta.project_tables(db).items()}
         rows = db.execute(_STYLES).fetchall() if exists(db, "layer_styles") else []
     styles: dict[str, list[StoredStyle]] = {table: [] for table in tables.values()}
+    idle = _idle_themes(tables)
     for table, name, title, qml, default in rows:
-        if table in styles and str(name).partition("_")[0] == DEFAULT:
+        if table in styles and str(name).partition("_")[0] == DEFAULT and name not in idle:
             styles[table].append(StoredStyle(name, title or name, qml, bool(default)))
     return Contents(tables, styles)
+
+
+def _idle_themes(tables: dict[str, str]) -> list[str]:
+    has_study = {
+        BARE: any(LAYERS[name].role == "study" for name in tables),
+        ISOLATION: "isolation_segments" in tables,
+    }
+    return [theme for theme, is_there in has_study.items() if not is_there]

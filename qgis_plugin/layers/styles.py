@@ -17,6 +17,7 @@ DEFAULT = "gisgas"
 """The name of a layer's usual style. Its style in a map theme is `gisgas_<theme>`."""
 _RECORD = "gisgas/styles"
 """For each style that we gave the layer: digests of its QML and of how it then looked."""
+_UNFOLDED = "expandedLegendNodes"
 _LOOK = re.compile(r"<(renderer-v2|labeling|attributeEditorForm)\b.*?</\1>", re.DOTALL)
 _ATTRIBUTE = re.compile(r' (?!id=|key=|checkstate=|render=)[\w-]+="[^"]*"')
 
@@ -59,6 +60,17 @@ def sync_styles(node: Any, styles: Sequence[StoredStyle]) -> None:
     for name in gone:
         manager.removeStyle(name)
     node.setCustomProperty(_RECORD, json.dumps({name: record[name] for name in sources}))
+    open_legend(node)
+
+
+def open_legend(node: Any) -> None:
+    """Unfold the headings in a layer's legend."""
+    renderer = node.layer().renderer()
+    if renderer is None or renderer.type() != "RuleRenderer":
+        return
+    keys = [rule.ruleKey() for rule in renderer.rootRule().descendants() if rule.children()]
+    node.removeCustomProperty(_UNFOLDED)  # the panel heeds only a change
+    node.setCustomProperty(_UNFOLDED, keys)
 
 
 def _is_unstyled(layer: Any) -> bool:

@@ -7,11 +7,17 @@ from typing import Any
 from qgis.core import QgsMapThemeCollection
 
 from gisgas.model.text import msg
+from gisgas.model.topics.operations import STUDY_THEMES
 
 from ..language import tr
-from .contents import Contents
+from .contents import BARE, ISOLATION, Contents
 from .sources import layers_of
-from .styles import DEFAULT
+from .styles import DEFAULT, open_legend
+
+AFTER_ISOLATION = ("isolation_stations", "isolation_nodes", "isolation_segments")
+"""These stand in for the layers of the run in the theme of an isolation, and are unticked in any other."""
+_IN_BARE_THEME = {"leak", "connection", "capacity", "outages", "scenario_nodes", "compared_nodes"}
+"""Studies of another state than the run's, whose colours and figures would be taken for theirs."""
 
 
 def theme_titles(contents: Contents) -> dict[str, str]:
@@ -23,6 +29,14 @@ def apply_theme(qgis_project: Any, file: Path, theme: str, contents: Contents) -
     """Unlike a QGIS theme, this leaves base maps and other layers as they are."""
     for layer in layers_of(qgis_project, file):
         layer.styleManager().setCurrentStyle(_style(layer, theme, contents))
+    root = qgis_project.layerTreeRoot()
+    for layer in _layers(qgis_project, file, contents, AFTER_ISOLATION):
+        if (node := root.findLayer(layer)) is not None:
+            node.setItemVisibilityChecked(theme == ISOLATION)
+    for layer in _layers(qgis_project, file, contents, ("segments", "isolation_segments")):
+        if (node := root.findLayer(layer)) is not None and node.itemVisibilityChecked():
+            node.setExpanded(True)
+            open_legend(node)
 
 
 def current_theme(qgis_project: Any, file: Path, contents: Contents) -> str:
@@ -31,16 +45,25 @@ def current_theme(qgis_project: Any, file: Path, contents: Contents) -> str:
 
 
 def theme_of_study(layers: Sequence[str], current: str, contents: Contents) -> str:
-    """The theme that the answer of a study with these layers is shown in."""
-    return current
+    """The theme that the answer of a study with these layers is shown in. With none, a plain one."""
+    if _IN_BARE_THEME.intersection(layers):
+        wanted = BARE
+    elif "isolation_pipes" in layers:
+        wanted = ISOLATION
+    else:
+        wanted = DEFAULT if current in (BARE, ISOLATION) else current
+    return wanted if wanted in contents.themes else DEFAULT
 
 
 def store_themes(qgis_project: Any, file: Path, contents: Contents) -> None:
     """The same themes in QGIS's own list, for its layouts and its other map views."""
     collection, ours = qgis_project.mapThemeCollection(), layers_of(qgis_project, file)
-    for theme, title in theme_titles(contents).items():
+    after = _layers(qgis_project, file, contents, AFTER_ISOLATION)
+    ticked = [layer for layer in qgis_project.layerTreeRoot().checkedLayers() if layer not in after]
+    titles = theme_titles(contents)
+    for theme, title in titles.items():
         records = []
-        for layer in qgis_project.layerTreeRoot().checkedLayers():
+        for layer in ticked + (after if theme == ISOLATION else []):
             record = QgsMapThemeCollection.MapThemeLayerRecord(layer)
             record.usingCurrentStyle = True
             record.currentStyle = (
@@ -51,6 +74,14 @@ def store_themes(qgis_project: Any, file: Path, contents: Contents) -> None:
         state.setLayerRecords(records)
         name = f"{file.stem}: {title}"
         (collection.update if collection.hasMapTheme(name) else collection.insert)(name, state)
+    for theme in (BARE, ISOLATION):
+        if theme not in titles:
+            collection.removeMapTheme(f"{file.stem}: {tr(STUDY_THEMES[theme.partition('_')[2]])}")
+
+
+def _layers(qgis_project: Any, file: Path, contents: Contents, names: Sequence[str]) -> list[Any]:
+    tables = [contents.tables[name] for name in names if name in contents.tables]
+    return [layer for table in tables for layer in layers_of(qgis_project, file, table)]
 
 
 def _style(layer: Any, theme: str, contents: Contents) -> str:

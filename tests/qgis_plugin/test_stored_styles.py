@@ -87,7 +87,8 @@ def test_every_style_draws_every_feature(town):
     assert len(styles) >= 17
     for name, style in styles:
         shown = opened(town, name, style)
-        assert None not in classes(shown), (name, style)
+        if style not in ("gisgas_bare", "gisgas_isolation"):  # these hide the figures of the run
+            assert None not in classes(shown), (name, style)
         if shown.labeling():
             assert not QgsExpression(shown.labeling().settings().fieldName).hasParserError()
 

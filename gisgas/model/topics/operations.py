@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..schema import Field, Layer, Setting, Table
-from ..terms import MATERIALS, NAME, TIER
+from ..terms import MATERIALS, NAME, STATION_STATES, TIER
 from ..text import msg
 from ..units import KPA, M3H, MM, MS, PA, M
 
@@ -43,11 +43,15 @@ ISOLATED_PIPES = {
 ISOLATED_QUARTERS = {
     state: ISOLATION_STATES[state] for state in ("cut_off", "partly_off", "already_off", "short")
 }
+STUDY_THEMES = {"bare": msg("Network without figures"), "isolation": msg("After the isolation")}
+"""The themes that studies are shown in, since the figures of the run would be taken for theirs."""
 
 _SEGMENT = Field("segment", "integer", msg("Segment"))
 _PIPE = Field("pipe_fid", "integer", msg("Pipe"))
 _LENGTH = Field("length_m", "real", msg("Length"), M)
 _VELOCITY = Field("velocity_ms", "real", msg("Velocity"), MS)
+_FLOW = Field("flow_m3h", "real", msg("Flow"), M3H)
+_WORKING = Field("working_kpa", "real", msg("Working pressure of the zone"), KPA)
 _FEATURE = (Field("layer", "text", msg("Layer")), Field("feature", "integer", msg("Feature")), NAME)
 _BEFORE_AND_AFTER = (
     Field("before_kpa", "real", msg("Pressure before"), KPA),
@@ -105,7 +109,7 @@ LAYERS = (
         msg("New connection"),
         (
             Field("fits", "boolean", msg("Can be connected")),
-            Field("flow_m3h", "real", msg("Flow"), M3H),
+            _FLOW,
             _PIPE,
             TIER,
             *_BEFORE_AND_AFTER,
@@ -177,6 +181,44 @@ LAYERS = (
             Field("demand_m3h", "real", msg("Demand"), M3H),
             _LOST,
         ),
+    ),
+    Layer(
+        "isolation_stations",
+        "study",
+        "Point",
+        msg("After the isolation: stations"),
+        (*_FEATURE[1:], Field("state", "choice", msg("State"), choices=STATION_STATES), _FLOW),
+        since_format=2,
+    ),
+    Layer(
+        "isolation_nodes",
+        "study",
+        "Point",
+        msg("After the isolation: nodes"),
+        (
+            TIER,
+            _WORKING,
+            Field("pressure_kpa", "real", msg("Pressure"), KPA, msg("Empty where no gas arrives.")),
+            _BEFORE_AND_AFTER[-1],
+        ),
+        since_format=2,
+    ),
+    Layer(
+        "isolation_segments",
+        "study",
+        "LineString",
+        msg("After the isolation: segments"),
+        (
+            _SEGMENT,
+            _PIPE,
+            TIER,
+            _LENGTH,
+            Field("inner_mm", "real", msg("Bore"), MM),
+            _FLOW,
+            _VELOCITY,
+            Field("min_kpa", "real", msg("Lowest pressure"), KPA, msg("Empty where no gas arrives.")),
+        ),
+        since_format=2,
     ),
 )
 FIELDS: dict[str, tuple[Field, ...]] = {

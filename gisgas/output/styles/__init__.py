@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ...model.registry import LAYERS
 from ...model.text import Text, msg
+from ...model.topics.operations import STUDY_THEMES
 from . import palette
 from .qml.forms import form, has_open_lists
 from .qml.markup import element
@@ -59,7 +60,7 @@ def layer_styles(
     styles = [
         Style(
             f"{DEFAULT}_{look.name}" if look.name else DEFAULT,
-            look.title or THEMES.get(look.name, subject.layer.label),
+            look.title or (THEMES | STUDY_THEMES).get(look.name, subject.layer.label),
             _document(subject, look, fields_xml),
         )
         for look in looks

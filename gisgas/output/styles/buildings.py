@@ -1,9 +1,9 @@
 """Buildings, as a quiet background."""
 
-from .qml.renderers import single
+from .density import until_crowded
 from .qml.symbols import fill
 from .subject import Look, Subject
 
 
 def looks(subject: Subject) -> list[Look]:
-    return [Look("", single(fill("#d3cfc9", outline="#a39e96", outline_mm=0.15)))]
+    return [Look("", until_crowded(subject, 3, fill("#d3cfc9", outline="#a39e96", outline_mm=0.15)))]

@@ -11,7 +11,7 @@ from .qml.markup import string
 from .qml.renderers import Rule
 from .subject import Subject
 
-_WORSE, _BETTER = palette.INTENSITY, ("#a6dbe8", "#2b74b8", "#1b3f73")
+_WORSE, _BETTER = palette.TIER_PRESSURES["medium"], palette.TIER_PRESSURES["low"]
 _NO_CHANGE_PA = 0.5
 
 

@@ -1,9 +1,8 @@
-"""The new customer: green for yes, red for no."""
+"""The new customer: a green star for yes, and a red cross for no."""
 
 from ...model.text import msg
 from ...model.units import KPA, M3H
 from . import palette
-from .operations import FINE
 from .qml.labels import labels, lines_of
 from .qml.renderers import OTHERWISE, Rule, by_rules
 from .qml.symbols import marker
@@ -11,9 +10,8 @@ from .subject import Look, Subject
 
 
 def looks(subject: Subject) -> list[Look]:
-    yes, no = (
-        marker(colour, 7.5, "star", outline=palette.PAPER, outline_mm=0.4) for colour in (FINE, palette.WRONG)
-    )
+    yes = marker(palette.FINE, 7.5, "star", outline=palette.PAPER, outline_mm=0.4)
+    no = marker(palette.WRONG, 7.5, "cross_fill", outline=palette.PAPER, outline_mm=0.4, angle=45)
     rules = [
         Rule(subject.say(msg("can be connected")), subject.is_true("fits"), yes),
         Rule(subject.say(msg("cannot be connected")), OTHERWISE, no),

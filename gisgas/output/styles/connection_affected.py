@@ -4,11 +4,13 @@ from ...model.text import msg
 from ...model.units import PERCENT
 from . import palette
 from .classes import ranges
-from .operations import scale_limits
+from .density import shrinking
+from .operations import change_of_pressure, scale_limits
 from .qml.renderers import Rule, by_rules
-from .qml.symbols import marker
+from .qml.symbols import marker, ring
 from .subject import Look, Subject
 
+_ROOM_MM = 10
 _FALL = '(100 - 100 * "after_kpa" / "before_kpa")'
 
 
@@ -18,9 +20,10 @@ def looks(subject: Subject) -> list[Look]:
     classes = ranges(
         subject, _FALL, scale_limits(fall, 4), PERCENT, palette.INTENSITY, lambda c: marker(c, 2.8)
     )
-    ring = marker(palette.faded(palette.PAPER, 0), 5, outline=palette.WRONG, outline_mm=0.7)
-    rules = [
-        Rule(subject.say(msg("fall of pressure")), '"before_kpa" > 0', children=classes),
-        Rule(subject.say(msg("a limit is broken")), "\"limit\" <> 'none'", ring),
-    ]
-    return [Look("", by_rules(rules))]
+    falls = Rule(subject.say(msg("fall of pressure")), '"before_kpa" > 0', children=classes)
+    broken = Rule(
+        subject.say(msg("a limit is broken")), "\"limit\" <> 'none'", ring(palette.WRONG, 5, 0.7).raised(1)
+    )
+    is_broken = (subject.frame["limit"] != "none").to_numpy(dtype=bool)
+    rules = [*shrinking(subject, _ROOM_MM, [falls]), *shrinking(subject, _ROOM_MM, [broken], is_broken)]
+    return [Look("", by_rules(rules), change_of_pressure(subject, "beside"))]

@@ -1,7 +1,6 @@
 """The pipes to replace, with their old and new sizes."""
 
 from . import palette
-from .operations import FINE
 from .qml.labels import labels
 from .qml.renderers import single
 from .qml.symbols import line
@@ -13,4 +12,4 @@ def looks(subject: Subject) -> list[Look]:
     written = labels(
         f"{old} || ' → ' || \"new_size\"", "inside", points=8, colour="#1c6438", bold=True, priority=9
     )
-    return [Look("", single(line(palette.faded(FINE, 0.75), 2.6)), written)]
+    return [Look("", single(line(palette.faded(palette.FINE, 0.75), 2.6)), written)]

@@ -2,13 +2,14 @@
 
 from ...model.units import M3H, M3H_M
 from . import palette
+from .density import until_crowded
 from .network import DETAIL_SCALE
 from .qml.labels import labels, lines_of
-from .qml.renderers import single
 from .qml.symbols import fill
 from .subject import Look, Subject
 
 _LETTERS = "#5b7c99"
+_ROOM_MM = 16
 
 
 def looks(subject: Subject) -> list[Look]:
@@ -23,8 +24,12 @@ def looks(subject: Subject) -> list[Look]:
     return [
         Look(
             "",
-            single(faint),
+            until_crowded(subject, _ROOM_MM, faint),
             labels(ring, "inside", points=10, colour=_LETTERS, bold=True, priority=2),
         ),
-        Look("allocation", single(outlined), labels(figures, "inside", points=8, bold=True, priority=7)),
+        Look(
+            "allocation",
+            until_crowded(subject, _ROOM_MM, outlined),
+            labels(figures, "inside", points=8, bold=True, priority=7),
+        ),
     ]

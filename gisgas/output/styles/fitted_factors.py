@@ -3,6 +3,8 @@
 from itertools import pairwise
 
 from . import palette
+from .density import shrinking
+from .network import NODE_ROOM_MM
 from .qml.renderers import Rule, by_rules
 from .qml.symbols import marker
 from .subject import Look, Subject
@@ -24,4 +26,4 @@ def looks(subject: Subject) -> list[Look]:
         Rule(label, test, marker(colour, 2.6, "square", outline=palette.NEUTRAL))
         for (label, test), colour in zip(classes, colours, strict=True)
     ]
-    return [Look("", by_rules(rules))]
+    return [Look("", by_rules(shrinking(subject, NODE_ROOM_MM, rules)))]

@@ -10,7 +10,7 @@ from .subject import Look, Subject
 
 def looks(subject: Subject) -> list[Look]:
     rules = [
-        Rule(subject.say(msg("met within 3 errors")), 'abs("misfit") <= 3', dial(palette.PRESSURE[1], 4.2)),
+        Rule(subject.say(msg("met within 3 errors")), 'abs("misfit") <= 3', dial(palette.FINE, 4.2)),
         Rule(subject.say(msg("missed by over 3 errors")), 'abs("misfit") > 3', dial(palette.WRONG, 5)),
     ]
     figures = f"{subject.number('measured', 3)} || ' / ' || {subject.number('calculated', 3)}"

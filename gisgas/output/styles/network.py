@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.arrays import Bools
+from ...model.arrays import Bools, Floats
 from ...model.terms import STEP_RATIO, TIERS
 from ...model.text import Text
 from ...model.units import KPA
@@ -21,7 +21,12 @@ DETAIL_SCALE = 12_000
 """Sizes, flows and pressures are written on maps of this scale and larger."""
 SHRINK = "scale_linear(@map_scale, 15000, 60000, 1, 0.5)"
 """A factor for sizes, so that a whole town is not a blot."""
+LINE_ROOM_MM, NODE_ROOM_MM, LABEL_ROOM_MM = 4, 7, 13
+"""The side of the square that each needs on the map."""
 _MOST_STEPS = 4
+_FEW_SEGMENTS = 1500
+_LEFT_OUT = (0.35, 0.65)
+"""The least and the greatest share of a tier's segments that are left out from afar."""
 
 
 def width_by_bore(bore: str) -> str:
@@ -29,15 +34,38 @@ def width_by_bore(bore: str) -> str:
     return f"coalesce(scale_linear({bore}, 25, 400, 0.35, 1.7), 0.5) * {SHRINK}"
 
 
+def mains(subject: Subject) -> str:
+    """A test for the segments that are drawn from afar: all but the thinnest of a tier that has many."""
+    tests = []
+    for tier in (tiers := subject.distinct("tier")):
+        rows = (subject.frame["tier"] == tier).to_numpy(dtype=bool)
+        terms = [f'"tier" = {string(tier)}'] if len(tiers) > 1 else []
+        if rows.sum() > _FEW_SEGMENTS:
+            terms.insert(0, _not_thinnest(subject.values("inner_mm")[rows], subject.values("flow_m3h")[rows]))
+        tests += [" AND ".join(terms)] if terms else []
+    return " OR ".join(tests) or "TRUE"
+
+
+def _not_thinnest(inner_mm: Floats, flow_m3h: Floats) -> str:
+    """Whole bores are left out if they can be. A bore that most segments have is parted by flow."""
+    inner_mm = np.round(inner_mm, 1)
+    bore = float(np.sort(inner_mm)[int(_LEFT_OUT[0] * len(inner_mm))])
+    wider = f'"inner_mm" > {bore + 0.05:.2f}'
+    if np.mean(inner_mm <= bore) <= _LEFT_OUT[1]:
+        return wider
+    still_to_go = int(_LEFT_OUT[0] * len(inner_mm)) - int(np.sum(inner_mm < bore))
+    least_m3h = np.sort(np.nan_to_num(flow_m3h[inner_mm == bore]))[still_to_go]
+    return f'({wider} OR ("inner_mm" > {bore - 0.05:.2f} AND "flow_m3h" >= {least_m3h:.3g}))'
+
+
 def pressure_rules(subject: Subject, field: str, paint: Callable[[str, str], Symbol]) -> list[Rule]:
     """A heading for each pressure step, over classes of its range. `paint` takes a tier and a colour."""
     rules, pressures = [], subject.values(field)
     for tier in (tier for tier in TIERS if tier in subject.distinct("tier")):
         for label, test, rows in _steps(subject, tier):
-            limits = round_limits(pressures[rows])
-            classes = ranges(
-                subject, subject.field(field), limits, KPA, palette.PRESSURE, partial(paint, tier)
-            )
+            limits = round_limits(pressures[rows], palette.TIER_CLASSES[tier])
+            ramp = palette.TIER_PRESSURES[tier]
+            classes = ranges(subject, subject.field(field), limits, KPA, ramp, partial(paint, tier))
             rules.append(Rule(subject.say(label), test, children=classes))
     return rules
 

@@ -6,16 +6,25 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.text import Text, msg
-from ...model.units import M3H
+from ...model.units import KPA, M3H
 from . import palette
 from .classes import ranges
+from .density import crowding_scale, shrinking
+from .network import DETAIL_SCALE
+from .qml.labels import Place, labels
 from .qml.markup import string
 from .qml.renderers import OTHERWISE, Rule
-from .qml.symbols import Symbol
+from .qml.symbols import Symbol, line, ring
 from .subject import Subject
 
-FINE, ACT = "#2e9b57", "#1b3f73"
-STATES = {"vented": palette.WRONG, "cut_off": "#54278f", "already_off": palette.NEUTRAL, "short": "#f0994c"}
+ACT = "#1b3f73"
+STATES = {
+    "vented": palette.WRONG,
+    "cut_off": palette.CUT_OFF,
+    "already_off": palette.NEUTRAL,
+    "short": palette.SHORT,
+}
+_CHANGE_ROOM_MM = 22
 _HARM = '("outage_unserved_m3h" + "outage_short_m3h")'
 
 
@@ -47,7 +56,38 @@ def harm_rules(subject: Subject, paint: Callable[[str, float], Symbol]) -> list[
     ]
 
 
-def state_rules(subject: Subject, labels: Mapping[str, Text], symbols: Mapping[str, Symbol]) -> list[Rule]:
+def state_rules(subject: Subject, names: Mapping[str, Text], symbols: Mapping[str, Symbol]) -> list[Rule]:
     return [
-        Rule(subject.say(labels[key]), f'"state" = {string(key)}', symbol) for key, symbol in symbols.items()
+        Rule(subject.say(names[key]), f'"state" = {string(key)}', symbol) for key, symbol in symbols.items()
     ]
+
+
+def shrinking_by_state(
+    subject: Subject, room_mm: float, names: Mapping[str, Text], symbols: Mapping[str, Symbol]
+) -> list[Rule]:
+    """`state_rules`, each shrinking by its own numbers, so that a rare state stands out."""
+    rules = []
+    for state, rule in zip(symbols, state_rules(subject, names, symbols), strict=True):
+        rules += shrinking(subject, room_mm, [rule], (subject.frame["state"] == state).to_numpy(dtype=bool))
+    return rules
+
+
+def state_line(colour: str, width: float) -> Symbol:
+    """With a dark edge, if it has the light colour of what is short of pressure."""
+    if colour != palette.SHORT:
+        return line(colour, width)
+    return line(palette.INK, width + 0.35) + line(colour, width).raised(1)
+
+
+def state_ring(colour: str, size: float, width: float) -> Symbol:
+    """With an edge where a `state_line` has one."""
+    if colour != palette.SHORT:
+        return ring(colour, size, width)
+    return ring(palette.INK, size, width + 0.35) + ring(colour, size, width)
+
+
+def change_of_pressure(subject: Subject, place: Place) -> str:
+    """Labels with the pressure before and after."""
+    text = f"{subject.number('before_kpa', 2)} || ' → ' || {subject.number('after_kpa', 2, KPA)}"
+    scale = crowding_scale(subject, _CHANGE_ROOM_MM)
+    return labels(text, place, up_to_scale=DETAIL_SCALE, crowding_scale=scale, priority=7, gap_mm=1.1)

@@ -10,8 +10,8 @@ from .qml.symbols import fill
 from .subject import Look, Subject
 
 _COLOURS = {
-    "station": "#12665c",
-    "g4": "#54278f",
+    "station": palette.FINE,
+    "g4": palette.CUT_OFF,
     "g3": palette.TIERS["high"],
     "g2": palette.TIERS["medium"],
     "g1": palette.TIERS["low"],

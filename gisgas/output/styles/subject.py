@@ -1,6 +1,6 @@
 """What a layer's style module is given, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,8 +9,17 @@ import pandas as pd
 
 from ...model.arrays import Floats
 from ...model.schema import Layer
+from ...model.spelling import fold
+from ...model.synonyms import BOOLEANS, CLOSED
 from ...model.text import Text, render
 from .qml.markup import column, string
+
+_LOOK_ALIKE = [
+    letter
+    for letter in map(chr, range(ord("а"), ord("ґ") + 1))
+    if letter.islower() and fold(letter) != letter
+]
+"""The Cyrillic letters that the lists of words spell otherwise."""
 
 
 class Look(NamedTuple):
@@ -45,8 +54,17 @@ class Subject:
         return f"coalesce({', '.join(found)})" if len(found) > 1 else "".join(found) or "NULL"
 
     def is_true(self, name: str) -> str:
-        """An expression for a yes-or-no field, which an old table may hold as text."""
-        return f"(coalesce(lower({self.field(name)}), '') IN ('1', 'true', 'yes', 'да', 'так'))"
+        """An expression for a yes-or-no field, which an old table may hold as text in any of our words.
+
+        For a column of numbers it is one that QGIS can hand to SQLite.
+        """
+        field, words = self.field(name), ["1", "-1", "true"]
+        text = f"lower({field})"
+        if self.fields.get(self.spelled(name) or "") not in (None, "BOOLEAN", "INTEGER", "MEDIUMINT"):
+            meanings = {**BOOLEANS, **CLOSED, "on": False} if name == "closed" else BOOLEANS
+            words += ["+", *(word for word, truth in meanings.items() if truth)]
+            text = f"replace(trim({text}), {_array(_LOOK_ALIKE)}, {_array(map(fold, _LOOK_ALIKE))})"
+        return f"({field} IS NOT NULL AND {text} IN ({', '.join(map(string, dict.fromkeys(words)))}))"
 
     def number(self, name: str, decimals: int, unit: Text | None = None) -> str:
         """An expression that writes a field as a reader of the language does. NULL where it is empty."""
@@ -68,3 +86,7 @@ class Subject:
         counts = self.frame[name].value_counts() if name in self.frame else {}
         ranked = sorted((-count, str(value)) for value, count in counts.items())
         return [value for _, value in ranked if value]
+
+
+def _array(texts: Iterable[str]) -> str:
+    return f"array({', '.join(map(string, texts))})"

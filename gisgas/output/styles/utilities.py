@@ -3,6 +3,7 @@
 from ...model.text import msg
 from . import palette
 from .classes import Paint, categories
+from .density import crowding_scale, generalised
 from .qml.renderers import Rule, by_rules
 from .qml.symbols import fill, line, marker
 from .subject import Look, Subject
@@ -27,4 +28,4 @@ def looks(subject: Subject) -> list[Look]:
         rules.append(
             Rule(subject.say(_HEADINGS[shape]), f"geometry_type($geometry) = '{shape}'", children=kinds)
         )
-    return [Look("", by_rules(rules))]
+    return [Look("", by_rules(generalised(subject, crowding_scale(subject, 4), rules)))]

@@ -37,7 +37,7 @@ def test_segments_have_every_theme(town):
 def test_each_tier_has_its_own_scale_of_pressure(town):
     classes = legend(layer_styles("nodes", town["nodes"])[0])
     assert (classes["low pressure"][0], classes["low pressure"][-1]) == ("< 4 kPa", "≥ 4.8 kPa")
-    assert (classes["medium pressure"][0], classes["medium pressure"][-1]) == ("< 160 kPa", "≥ 240 kPa")
+    assert (classes["medium pressure"][0], classes["medium pressure"][-1]) == ("< 150 kPa", "≥ 200 kPa")
     assert "high pressure" not in classes
 
 
@@ -54,4 +54,4 @@ def test_class_limits_are_few_distinct_and_inside_the_range():
 def test_a_users_text_stays_text(town):
     styles = layer_styles("segments", town["segments"].assign(station='<a b="1">&\x01'))
     (zones,) = (style for style in styles if style.name == "gisgas_zones")
-    assert list(legend(zones)) == ['<a b="1">&\ufffd', "others"]
+    assert list(legend(zones)) == ['<a b="1">&\ufffd', "others", "no gas"]

@@ -1,9 +1,11 @@
 """Labels, with a white halo."""
 
+import math
 from typing import Literal
 
 from ..palette import INK, PAPER
 from .markup import element, rgba
+from .scales import is_close_up, last_scale
 
 Place = Literal["beside", "inside", "above", "below"]
 _PLACEMENTS: dict[str, dict[str, object]] = {
@@ -23,6 +25,7 @@ def labels(
     colour: str = INK,
     bold: bool = False,
     up_to_scale: int = 0,
+    crowding_scale: float = math.inf,
     priority: int = 5,
     gap_mm: float = 0.4,
     room_mm: float = 0,
@@ -30,8 +33,12 @@ def labels(
 ) -> str:
     """`up_to_scale` hides them on smaller maps, and `room_mm` on lines and polygons smaller than that.
 
+    They are hidden beyond `crowding_scale` too, unless a print layout keeps them.
     `keep_clear`, 0 to 2, is how firmly other labels are kept off the features.
     """
+    if crowding_scale < (up_to_scale or math.inf):
+        expression = f"if({is_close_up(crowding_scale)}, {expression}, NULL)"
+        up_to_scale = int(min(last_scale(crowding_scale), up_to_scale or math.inf))
     style = element(
         "text-style",
         element("families", *(element("family", name=name) for name in _OTHER_FONTS)),

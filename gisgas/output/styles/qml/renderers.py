@@ -18,10 +18,17 @@ class Rule(NamedTuple):
     test: str
     symbol: Symbol | None = None
     children: Sequence["Rule"] = ()
+    from_scale: float = 0
+    to_scale: float = 0
+    """With `from_scale`, the denominators between which it draws. Zero is no limit."""
 
 
 def single(symbol: Symbol) -> str:
     return element("renderer-v2", element("symbols", symbol.xml("0")), type="singleSymbol")
+
+
+def nothing() -> str:
+    return element("renderer-v2", type="nullSymbol")
 
 
 def by_rules(rules: Sequence[Rule]) -> str:
@@ -31,6 +38,8 @@ def by_rules(rules: Sequence[Rule]) -> str:
 
     def write(rule: Rule) -> str:
         attributes = {"key": next(keys), "label": rule.label, "filter": rule.test}
+        scales = {"scalemindenom": rule.from_scale, "scalemaxdenom": rule.to_scale}
+        attributes |= {name: f"{scale:.0f}" for name, scale in scales.items() if scale}
         if rule.symbol:
             attributes["symbol"] = str(len(symbols))
             symbols.append(rule.symbol.xml(attributes["symbol"]))

@@ -1,13 +1,15 @@
 """Symbols. `a + b` draws `b` over `a`. A size may be a number or an expression."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..palette import INK, PAPER
+from ..palette import INK, PAPER, faded
 from .markup import computed, element, option, rgba
 
 Size = float | str
+_SIZES = {"size": "size", "outline_width": "outlineWidth", "line_width": "outlineWidth"}
+"""The options that are lengths, each with its name as a computed property."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,16 @@ class Part:
     level: int = 0
     """Parts of a higher level are drawn over those of every feature at a lower one."""
 
+    def times(self, factor: str) -> "Part":
+        sizes = {
+            name: f"({self.expressions.get(name, self.options[key])}) * {factor}"
+            for key, name in _SIZES.items()
+            if self.options.get(key)
+        }
+        if (offset := self.options.get("offset", "0,0")) != "0,0":
+            sizes["offset"] = "array({} * {f}, {} * {f})".format(*offset.split(","), f=factor)
+        return replace(self, expressions={**self.expressions, **sizes})
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -27,6 +39,14 @@ class Symbol:
 
     def __add__(self, over: "Symbol") -> "Symbol":
         return Symbol(self.kind, self.parts + over.parts)
+
+    def times(self, factor: str) -> "Symbol":
+        """With its sizes multiplied by an expression."""
+        return Symbol(self.kind, tuple(part.times(factor) for part in self.parts))
+
+    def raised(self, levels: int) -> "Symbol":
+        """Drawn over the symbols of every feature that are raised less."""
+        return Symbol(self.kind, tuple(replace(part, level=part.level + levels) for part in self.parts))
 
     def xml(self, name: str) -> str:
         layers = [
@@ -67,6 +87,10 @@ def marker(
     return Symbol("marker", (Part("SimpleMarker", options, {"size": size} if isinstance(size, str) else {}),))
 
 
+def ring(colour: str, size: float, width: float) -> Symbol:
+    return marker(faded(PAPER, 0), size, outline=colour, outline_mm=width)
+
+
 def letter(character: str, colour: str, size: float, *, offset: tuple[float, float] = (0, 0)) -> Symbol:
     options = {"chr": character, "font": "Arial", "font_style": "Bold", "color": rgba(colour), "size": size}
     return Symbol("marker", (Part("FontMarker", options | {"offset": f"{offset[0]},{offset[1]}"}),))
@@ -83,6 +107,14 @@ def line(colour: str, width: Size, dashes: str = "solid") -> Symbol:
     }
     expressions = {"outlineWidth": width} if isinstance(width, str) else {}
     return Symbol("line", (Part("SimpleLine", options, expressions),))
+
+
+def quick_line(colour: str, width: Size, *, computed_colour: str = "") -> Symbol:
+    """For thousands of lines. Round ends would double the time that it takes to draw them."""
+    (part,) = line(colour, width).parts
+    options = {**part.options, "capstyle": "square", "joinstyle": "bevel"}
+    colours = {"outlineColor": computed_colour} if computed_colour else {}
+    return Symbol("line", (Part(part.kind, options, {**part.expressions, **colours}),))
 
 
 def arrows(colour: str, size: Size, *, where: str = "true") -> Symbol:
