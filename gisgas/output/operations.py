@@ -141,8 +141,8 @@ def describe_connection(summary: Summary) -> Answer:
         (who, r["before_kpa"], r["after_kpa"], r["required_kpa"], _broken(r))
         for who, r in zip(named_rows(summary["affected"]), summary["affected"], strict=True)
     ]
-    answer += _listing(msg("Affected"), header, rows, ["", ".3f", ".3f", ".3f", ""])
-    return answer if summary["fits"] else answer + _replacement(summary["replacement"])
+    answer += [] if summary["fits"] else _replacement(summary["replacement"])
+    return answer + _listing(msg("Affected"), header, rows, ["", ".3f", ".3f", ".3f", ""])
 
 
 def _passed_over(row: Summary) -> Text:

@@ -53,6 +53,15 @@ class AnswerRows(QAbstractTableModel):
     def row_of(self, feature: Feature) -> int | None:
         return next((row for row in range(len(self._order)) if self.feature(row) == feature), None)
 
+    def extremes(self) -> set[int]:
+        """The rows that have the least and the greatest figure of each column, which are the widest."""
+        found: set[int] = set()
+        for column in (column for column, spec in enumerate(self.listing.specs) if spec):
+            values = [self.listing.rows[row][column] for row in self._order]
+            figures = [value for value in values if isinstance(value, int | float)]
+            found.update(values.index(pick(figures)) for pick in (min, max) if figures)
+        return found
+
     def as_sorted(self) -> Listing:
         return self.listing._replace(rows=[self.listing.rows[row] for row in self._order], features=())
 

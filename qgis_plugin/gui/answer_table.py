@@ -38,6 +38,7 @@ class AnswerTable(QTableView):
         header.setMinimumSectionSize(1)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter | Qt.AlignmentFlag(_WORDS))
         header.sectionClicked.connect(self.sort_by)
+        header.sectionDoubleClicked.connect(self.sort_by)  # a quick second click
         self.clicked.connect(self._choose)
         self.verticalScrollBar().valueChanged.connect(self._measure_shown)
 
@@ -87,12 +88,14 @@ class AnswerTable(QTableView):
         self.horizontalHeader().setFixedHeight(head)
         self._measured.clear()
         self.setFixedSize(width, height if is_long else frame + head + sum(map(self._measure, range(count))))
+        self.updateGeometries()  # the head may have another height
         self._measure_shown()
 
     def _column_widths(self, room: int) -> list[int]:
         """Empty where a figure or a word would be cut. A sample of its rows stands for a long table."""
         count, metrics, specs = self.rows.rowCount(), self.fontMetrics(), self.rows.listing.specs
         rows = {*range(min(count, _SAMPLED_ROWS)), *range(0, count, count // _SAMPLED_ROWS + 1)}
+        rows |= self.rows.extremes()
         cells = [self.rows.cells(row) for row in rows]
         least, wanted = [], []
         for column, (title, spec) in enumerate(zip(self.rows.titles, specs, strict=True)):

@@ -217,7 +217,7 @@ class _Order:
         scale_box, north_box = corner_boxes(window)
         items: list[Item] = [
             Area(scale_box.corners, WHITE, None),
-            *scale_bar(left + 3, bottom + 1.2, scale, self._lang, 2, 10),
+            *scale_bar(left + 3, bottom + 1.2, scale, self._lang, 1, 25),
             Label(scale_name(scale, self._lang), left + 61, bottom + 2.6, 1.9, "right"),
             Area(north_box.corners, WHITE, None),
             Label(self.say(msg("N")), right - 3, top - 2.6, 2.2, bold=True),
