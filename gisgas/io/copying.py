@@ -2,8 +2,8 @@
 
 import os
 import sqlite3
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from functools import partial
 
 from ..model.errors import BadValue
@@ -20,6 +20,7 @@ from .gpkg.connection import (
     open_file,
     publish,
     refusal,
+    removed_on_failure,
     require_suffix,
     staged,
     transaction,
@@ -76,6 +77,24 @@ def copy_project(
             publish(draft, target)
         else:
             overwrite(draft, target, partial(_require_earlier_copy, draft=draft, digests=digests))
+
+
+@contextmanager
+def undone_on_failure(path: PathLike) -> Iterator[None]:
+    """For a GeoPackage that is written table by table. If the block fails, it is as before, or absent."""
+    if is_free(path):
+        with removed_on_failure(path):
+            yield
+        return
+    with staged(path) as before:
+        with open_file(path) as db, closing(connect(before)) as copy:
+            db.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+        try:
+            yield
+        except BaseException:
+            overwrite(before, path, lambda db: None)
+            raise
 
 
 def _keep_table_paths(db: sqlite3.Connection, source: PathLike, target: PathLike) -> None:

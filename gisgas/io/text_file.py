@@ -53,7 +53,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        return tomllib.loads(text.replace("\xa0=", " =").replace("=\xa0", "= "))
+        return parse_toml(text)
     except (ValueError, RecursionError) as error:
         lines = text.split("\n")
         found = re.search(r"at line (\d+)", str(error))
@@ -68,6 +68,11 @@ def read_toml(path: Path) -> dict[str, Any]:
                 reason=str(error).partition(" (at ")[0],
             ),
         ) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """A word processor may have put no-break spaces round an equals sign."""
+    return tomllib.loads(text.replace("\xa0=", " =").replace("=\xa0", "= "))
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

@@ -86,12 +86,12 @@ class Layouts(Algorithm):
         qgis_project = given.context.project() or QgsProject.instance()
 
         def work(progress: Progress) -> Outcome:
-            from gisgas.io.gpkg.connection import removed_on_failure
+            from gisgas.io.copying import undone_on_failure
 
             from ..layout import build_layouts, export_pdf
 
             store = file.with_name(f"{file.stem}_sheets.gpkg")
-            with removed_on_failure(store):
+            with undone_on_failure(store):
                 made = build_layouts(
                     read(), qgis_project, store, base_layers=base, progress=progress, **options
                 )

@@ -10,6 +10,7 @@ from ...model.errors import InputError
 from ...model.registry import INPUT_LAYERS
 from ...model.text import msg
 from ..gpkg.connection import PathLike, staged
+from ..text_file import parse_toml
 from .mapping import SKIP, WALLS, Entry, entry_of, mapping_text
 
 
@@ -33,7 +34,7 @@ def updated_text(before: str, entries: Mapping[str, Entry], lang: str = "en") ->
 
     A section that says its entry already stays to the letter. Another is written anew, with its comments.
     """
-    saved = {name: entry_of(table) for name, table in tomllib.loads(before).items()}
+    saved = {name: entry_of(table) for name, table in parse_toml(before).items()}
     changed = {name: entry for name, entry in entries.items() if saved.get(name, entry) != entry}
     added = {name: entry for name, entry in entries.items() if name not in saved}
     text = _with_sections_rewritten(before, changed) if changed else before
@@ -115,7 +116,7 @@ def _statements(text: str) -> tuple[list[_Statement], str]:
 
 def _parsed(text: str) -> dict[str, Any] | None:
     with suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(text)
+        return parse_toml(text)
     return None
 
 

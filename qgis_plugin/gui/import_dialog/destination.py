@@ -55,10 +55,17 @@ class Destination(QgsFileWidget):
         """Ask before an earlier import is replaced, or a mapping that says something else."""
         mapping = mapping_beside(file)
         at_stake = [] if is_free(file) else [file.name]
-        if not is_free(mapping) and not mapping_text.startswith(read_text(mapping).rstrip("\n")):
+        if not is_free(mapping) and not _is_start_of(mapping, mapping_text):
             at_stake.append(mapping.name)
         question = msg("This import replaces {files}. Go on?", files=at_stake)
-        return not at_stake or confirm(self, question, QMessageBox.StandardButton.Yes)
+        return not at_stake or confirm(self.window(), question, QMessageBox.StandardButton.Yes)
+
+
+def _is_start_of(file: Path, text: str) -> bool:
+    try:
+        return text.startswith(read_text(file).rstrip("\n"))
+    except InputError:
+        return False
 
 
 def prepare(draft: Draft, file: Path, progress: Progress) -> tuple[Draft, Imported]:
