@@ -46,7 +46,7 @@ def store_styles(db: sqlite3.Connection, frames: Mapping[str, Any], lang: str) -
             known = {field.name for field in LAYERS[name].fields}
             lacking = [c for c in columns if c in known and (frame is None or c not in frame)]
             if lacking or frame is None:
-                stored = read_table(db, table, lacking, geometry=False)
+                stored = _stored(db, table, lacking, geometry=frame is None)
                 frame = stored if frame is None else frame.join(stored)
             styles = layer_styles(
                 name,
@@ -69,6 +69,14 @@ def drop_styles(db: sqlite3.Connection, table: str) -> None:
 def is_ours(qml: Any, owner: Any) -> bool:
     """False once the user has saved a change over one of our styles."""
     return bool(owner == _signature(str(qml)))
+
+
+def _stored(db: sqlite3.Connection, table: TableInfo, columns: list[str], *, geometry: bool) -> Any:
+    """Styles go by how densely the shapes lie, but a damaged shape must not stop them."""
+    try:
+        return read_table(db, table, columns, geometry=geometry)
+    except InputError:
+        return read_table(db, table, columns, geometry=False)
 
 
 def _own_catalogue(db: sqlite3.Connection, settings: Mapping[str, Any]) -> Any:

@@ -1,6 +1,9 @@
-"""The signs by which the stored forms and the plugin know each other."""
+"""Marks on the parts of a form, by which the plugin knows them.
+
+Each is kept as a condition of visibility that is switched off, since QGIS has no other place for one.
+"""
 
 OUR_TAB = "/* gisgas */ true"
-"""Marks a tab that gisgas laid out. It is kept as a condition of visibility that is switched off."""
-NUMBERS_WATCHED = "GISGAS_NUMBERS_WATCHED"
-"""An environment variable, set while the plugin watches what is typed into boxes for numbers."""
+"""A tab that gisgas laid out."""
+NO_PLUGIN_NOTE = "/* gisgas: without the plugin */ true"
+"""A warning in the stored form, which the plugin takes away."""

@@ -1,15 +1,12 @@
 """What the plugin adds to QGIS's forms, tables and Processing dialogs. A stored style can hold no code."""
 
-import os
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.gui import QgsAttributeForm, QgsAttributeTableView, QgsEditorWidgetWrapper
+from qgis.gui import QgsEditorWidgetWrapper
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QLineEdit, QSpinBox
-
-from gisgas.model.form_marks import NUMBERS_WATCHED
 
 from ..layers.sources import project_files, source_of
 
@@ -20,11 +17,9 @@ class FormAids:
     def __init__(self) -> None:
         self._keys: Any = None
         QApplication.instance().focusChanged.connect(self._on_focus)
-        os.environ[NUMBERS_WATCHED] = "1"
 
     def close(self) -> None:
         QApplication.instance().focusChanged.disconnect(self._on_focus)
-        os.environ.pop(NUMBERS_WATCHED, None)
         if self._keys is not None and not sip.isdeleted(self._keys):
             self._keys.retire()
 
@@ -67,10 +62,10 @@ def _material_beside(box: QComboBox, layer: Any) -> Any:
     """The material in the same form, saved or not, or in the same row of the attribute table."""
     widget = box
     while (widget := widget.parentWidget()) is not None:
-        if isinstance(widget, QgsAttributeForm):
+        if widget.inherits("QgsAttributeForm"):
             wrappers = widget.findChildren(QgsEditorWidgetWrapper)
             return next((w.value() for w in wrappers if w.field().name().lower() == "material"), None)
-        if isinstance(widget, QgsAttributeTableView):
+        if widget.inherits("QgsAttributeTableView"):  # Python sees only a QTableView
             feature = layer.getFeature(widget.currentIndex().data(Qt.ItemDataRole.UserRole))
             column = layer.fields().lookupField("material")
             return feature[column] if column >= 0 and feature.isValid() else None

@@ -34,6 +34,7 @@ class NumberKeys(QValidator):
         self._line = widget.findChild(QLineEdit) if self._is_spin_box else widget
         super().__init__(self._line)
         self._widget, self._whole = widget, whole
+        self._suffix = widget.suffix() if self._is_spin_box else ""
         self._usual = self._line.validator()
         self._had_foreign_comma = self._is_refusing = False
         self._drop_grouping()
@@ -48,11 +49,10 @@ class NumberKeys(QValidator):
             return self.State.Acceptable if text == self._before else self.State.Invalid, text, cursor
         if not self._line.isModified():  # QGIS has set it, or it has just been rewritten here
             return self.State.Acceptable, text, cursor
-        suffix = self._widget.suffix() if self._is_spin_box else ""
-        typed = "".join(text.removesuffix(suffix).split())
+        typed = "".join(text.removesuffix(self._suffix).split())
         point = QLocale().decimalPoint()
-        local = re.sub("[.,]", point, typed) + suffix
-        if problem := self._problem(typed, local):
+        local = re.sub("[.,]", point, typed) + self._suffix
+        if problem := self._problem(typed):
             self._refuse(problem)
             return self.State.Invalid, text, cursor
         if point == ".":
@@ -75,26 +75,36 @@ class NumberKeys(QValidator):
         self._line.setValidator(self._usual)
         self.deleteLater()
 
-    def _problem(self, typed: str, local: str) -> Text | None:
-        """Why no further key can make a number of this text, which is `local` in the locale's spelling."""
+    def _problem(self, typed: str) -> Text | None:
+        """Why no further key can make a number of this text."""
         if not _BEGUN_REAL.fullmatch(typed):
             return msg('"{value}" is not a number. Write it as 12.5 or 12,5.', value=typed)
         if self._whole and not _BEGUN_WHOLE.fullmatch(typed):
             return msg("This is a whole number. Write it with no point or comma, as in 1200.")
-        if self._is_spin_box and self._widget.validate(local, len(local))[0] == self.State.Invalid:
-            return msg('"{value}" is out of range here, or has too many decimals.', value=typed)
         return None
 
     def _check_finished(self) -> None:
-        """Refuse half a number, and 1,200 where the locale would mean 1200 by it."""
-        text = self._line.text()
-        if self._is_refusing or not text or text == self._before or not _BEGUN_REAL.fullmatch(text):
+        """Refuse half a number, one that a spin box would alter, and 1,200 where the locale means 1200."""
+        text = self._line.text().removesuffix(self._suffix)
+        is_new = bool(text) and self._line.text() != self._before
+        if self._is_refusing or not is_new or not _BEGUN_REAL.fullmatch(text):
             return
         try:
-            parse_number(text.replace(".", ",") if self._had_foreign_comma else text.replace(",", "."))
+            number = parse_number(
+                text.replace(".", ",") if self._had_foreign_comma else text.replace(",", ".")
+            )
+            if self._is_spin_box and not self._fits_spin_box(number):
+                raise BadValue(msg('"{value}" is out of range here, or has too many decimals.', value=text))
         except BadValue as error:
             self._refuse(error.text)
             self._put_back()
+
+    def _fits_spin_box(self, number: float) -> bool:
+        decimals = 0 if self._whole else self._widget.decimals()
+        return (
+            bool(self._widget.minimum() <= number <= self._widget.maximum())
+            and round(number, decimals) == number
+        )
 
     def _refuse(self, problem: Text) -> None:
         """The message takes the keyboard, so that the rest of the number goes nowhere."""

@@ -11,28 +11,31 @@ from qgis.core import (
     QgsOptionalExpression,
 )
 
-from gisgas.model.form_marks import OUR_TAB
+from gisgas.model.form_marks import NO_PLUGIN_NOTE, OUR_TAB
 from gisgas.model.text import msg
 
 from ..language import tr
 
 _ADDED = "/* gisgas: new columns */ true"
 """Marks that tab, as `OUR_TAB` marks the stored ones."""
-_ADDED_TAB = re.compile(
-    rf'\s*<attributeEditorContainer\b[^>]*"{re.escape(_ADDED)}".*?</attributeEditorContainer>', re.DOTALL
+_PLUGINS_PARTS = re.compile(
+    rf'\s*<attributeEditorContainer\b[^>]*"(?:{re.escape(_ADDED)}|{re.escape(NO_PLUGIN_NOTE)})"'
+    r"[^>]*?(?:/>|>.*?</attributeEditorContainer>)",
+    re.DOTALL,
 )
 
 
 def show_new_columns(layer: Any) -> None:
-    """Bring that tab up to date. A form that the user has laid out from scratch stays as it is."""
+    """Bring that tab up to date, and drop the note for those with no plugin. A user's own form stays."""
     form = layer.editFormConfig()
     tabs = form.tabs()
     if form.layout() != QgsEditFormConfig.EditorLayout.TabLayout or OUR_TAB not in map(_mark, tabs):
         return
-    kept = [tab.clone(None) for tab in tabs if _mark(tab) != _ADDED]
+    kept = [tab.clone(None) for tab in tabs if _mark(tab) not in (_ADDED, NO_PLUGIN_NOTE)]
     listed = {name for tab in kept for name in _fields_in(tab)}
     new = [name for name in layer.fields().names() if name not in listed]
-    if new == [name for tab in tabs if _mark(tab) == _ADDED for name in _fields_in(tab)]:
+    shown = [name for tab in tabs if _mark(tab) == _ADDED for name in _fields_in(tab)]
+    if new == shown and NO_PLUGIN_NOTE not in map(_mark, tabs):
         return
     form.clearTabs()
     root = form.invisibleRootContainer()
@@ -44,8 +47,8 @@ def show_new_columns(layer: Any) -> None:
 
 
 def without_added_tab(style_xml: str) -> str:
-    """A style as it was before `show_new_columns`, whose tab is no change of the user's."""
-    return _ADDED_TAB.sub("", style_xml)
+    """A style without the parts that `show_new_columns` changes, which are no work of the user's."""
+    return _PLUGINS_PARTS.sub("", style_xml)
 
 
 def _tab_of(layer: Any, names: list[str], root: Any) -> Any:

@@ -1,10 +1,11 @@
 """The tabs of an edit form: the commonest inputs, the others, the results, and the user's own fields."""
 
-from ....model.form_marks import OUR_TAB
+from ....model.form_marks import NO_PLUGIN_NOTE, OUR_TAB
 from ....model.text import Text, msg
 from ..subject import Subject
 from .markup import element
 
+_COMMA_WARNING = msg("Type 25.5 with a point: without the plugin, 25,5 may become 255")
 _MAIN = msg("Main")
 _TABS: dict[str, dict[Text, tuple[str, ...]]] = {
     "pipes": {_MAIN: ("name", "material", "size", "tier", "closed", "length_m", "path_flow_m3h")},
@@ -44,18 +45,20 @@ def tabs(subject: Subject) -> str:
     placed = {column for names in columns.values() for column in names}
     columns[msg("More")].append(subject.key)
     columns[msg("Your fields")] = [name for name in (*subject.fields, *subject.own) if name not in placed]
-    filled = [_tab(subject.say(title), names) for title, names in columns.items() if names]
-    return element("editorlayout", "tablayout") + element("attributeEditorForm", *filled)
+    parts = [_part(subject.say(title), names, OUR_TAB) for title, names in columns.items() if names]
+    parts.append(_part(subject.say(_COMMA_WARNING), [], NO_PLUGIN_NOTE))
+    return element("editorlayout", "tablayout") + element("attributeEditorForm", *parts)
 
 
-def _tab(title: str, columns: list[str]) -> str:
+def _part(title: str, columns: list[str], mark: str) -> str:
+    """A tab. With no columns, it is a line of text below the tabs."""
     return element(
         "attributeEditorContainer",
         *(element("attributeEditorField", name=name, index=-1, showLabel=True) for name in columns),
         name=title,
-        groupBox=False,
+        groupBox=not columns,
         columnCount=1,
         showLabel=True,
         visibilityExpressionEnabled=False,
-        visibilityExpression=OUR_TAB,
+        visibilityExpression=mark,
     )

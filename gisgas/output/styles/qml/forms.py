@@ -1,8 +1,10 @@
-"""A layer's edit form, from the schema: titles with units, drop-downs, ranges, and results read-only."""
+"""A layer's edit form, from the schema: titles with units, drop-downs, ranges, and results read-only.
+
+No title is given by an expression: QGIS 3.22 crashes on one when the fields change under an open form.
+"""
 
 from typing import Any
 
-from ....model.form_marks import NUMBERS_WATCHED
 from ....model.schema import Field
 from ....model.terms import MATERIALS
 from ....model.text import msg
@@ -10,7 +12,7 @@ from ....model.values import parse_size
 from ....norms.tables import load_table
 from ..subject import Subject
 from .form_tabs import tabs
-from .markup import column, element, option, string, text
+from .markup import column, element, option, text
 
 _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """What stands for "empty" in a QGIS drop-down."""
@@ -60,11 +62,6 @@ def form(subject: Subject, *, typing: bool = False) -> str:
             element("constraint", field=name, exp=test, desc=subject.say(fields[name].help))
             for name, test in ranges.items()
             if test
-        ],
-        "dataDefinedFieldProperties": [
-            element("field", _echo(subject, name, field), name=name)
-            for name, field in editable.items()
-            if field.kind in ("real", "integer") and not _is_text(subject, name)
         ],
         "previewExpression": [text(subject.field("name", "message", "contour", "node", "segment"))],
     }
@@ -124,21 +121,6 @@ def _size_labels(subject: Subject, sizes_by_material: dict[str, list[str]]) -> d
         for size in sizes:
             materials.setdefault(size, []).append(subject.say(MATERIALS[material]))
     return {size: f"{size}  {', '.join(names)}" for size, names in materials.items()}
-
-
-def _echo(subject: Subject, name: str, field: Field) -> str:
-    """A title that says how the number was read, for where nothing stops QGIS from taking 25,5 for 255.
-
-    That is without the plugin: in a locale with a decimal point, or in a whole number.
-    """
-    at_risk = f"coalesce(env({string(NUMBERS_WATCHED)}), '') = ''"
-    if field.kind == "real":
-        at_risk += " AND format_number(0.5, 1) = '0.5'"
-    title = field.title(subject.lang)
-    read_as = string(f"{title} ({subject.say(msg('read as'))} ")
-    echo = f"if({at_risk}, {read_as} || {column(name)} || ')', NULL)"
-    alias = {"active": True, "expression": f"coalesce({echo}, {string(title)})", "type": 3}
-    return option({"name": "", "properties": {"dataDefinedAlias": alias}, "type": "collection"})
 
 
 def _is_text(subject: Subject, name: str) -> bool:
