@@ -17,6 +17,7 @@ from ..language import language, tr
 from ..layers.contents import read_contents
 from ..layers.sources import absolute, unsaved_layers
 from .entries import Entry
+from .finding_places import feature_of
 from .new_dialog import NewProjectDialog, last_folder, remember_folder
 from .runner import Done
 from .widgets import confirm, notify
@@ -72,7 +73,7 @@ class Commands:
 
     def mend(self, entry: Entry) -> None:
         """Open the form of what a finding is about."""
-        layer, feature = self.workspace.feature_of(entry)
+        layer, feature = feature_of(self.workspace, entry)
         if entry.layer == SETTINGS_TABLE:
             self.settings()
         elif feature.isValid():

@@ -19,6 +19,7 @@ from .commands import Commands
 from .dock import Dock
 from .drawing import Drawing
 from .entries import Entry
+from .finding_places import show_place
 from .follow_ups import FollowUps
 from .import_dialog import ask_import
 from .map_tools import ConnectTool, IsolateTool, ProfileTool
@@ -64,6 +65,7 @@ class Desktop:
         # The dock greets a new user once. After that it comes up with a project.
         self.dock.setVisible(not QgsSettings().value(_SEEN, False, type=bool))
         QgsSettings().setValue(_SEEN, True)
+        self.dock.findings.chosen.connect(partial(show_place, self.workspace))
         self.dock.findings.opened.connect(self._mend)
         self.dock.what_if.buttons["keep"].clicked.connect(lambda: keep_as_scenario(self.what_if))
         self.dock.what_if.buttons["apply"].clicked.connect(lambda: apply_to_project(self.what_if))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsFeature, QgsGeometry, QgsPointXY, QgsProject
+from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from gisgas.model.errors import InputError
@@ -17,10 +17,11 @@ from ..language import language, tr
 from ..layers.contents import Contents, read_contents
 from ..layers.loading import adopt_layers, nodes_of, show_only_study, show_project, turn_snapping_on
 from ..layers.sources import layers_of, project_files, unsaved_layers
+from ..layers.stale import show_stale
 from ..layers.themes import apply_theme, current_theme, theme_of_study, theme_titles
 from ..libraries import what_to_install
 from .dock import Dock
-from .entries import Entries, Entry, from_findings, from_problems
+from .entries import Entries, from_findings, from_problems
 from .marks import Marks
 from .runner import Runner
 from .stale_marks import STALE, StaleMarks
@@ -49,7 +50,8 @@ class Workspace(QObject):
         self._watcher, self._stale_marks = Watcher(), StaleMarks(iface.layerTreeView())
         self._notice: tuple[Text, str, Entries] | None = None
         """Shown instead of the file's own state, until the next run: a refusal, or a check's findings."""
-        self._layer_ids: Mapping[str, str] = {}
+        self.refused_layers: Mapping[str, str] = {}
+        """The id of the map layer behind each input of the last refusal, where that was no project file."""
         self._shown: Any = None
         self._layers_changed, self._behind, self._step, self._refused = True, False, "", False
 
@@ -68,7 +70,6 @@ class Workspace(QObject):
         dock.files.activated.connect(lambda: self._select(Path(dock.files.currentData())))
         dock.themes.activated.connect(lambda: self.show_theme(dock.themes.currentData()))
         dock.answer.cleared.connect(lambda: self._show_study(()))
-        dock.findings.chosen.connect(self.zoom_to)
 
     def start(self) -> None:
         self._select(None)
@@ -87,6 +88,7 @@ class Workspace(QObject):
         self.runner.stop()
         self._watcher.close()
         self._stale_marks.mark([])
+        show_stale(self.project, self.file, self.contents, False)
         self.marks.clear()
 
     def layer(self, name: str) -> Any:
@@ -137,27 +139,6 @@ class Workspace(QObject):
         if self.file:
             apply_theme(self.project, self.file, theme, self.contents)
             self.dock.show_themes(theme_titles(self.contents), theme)
-
-    def feature_of(self, entry: Entry) -> tuple[Any, QgsFeature]:
-        """The feature is not valid where the entry names none, or it is not on the map."""
-        layer = self.project.mapLayer(self._layer_ids.get(entry.layer, "")) or self.layer(entry.layer.lower())
-        return layer, QgsFeature() if layer is None or entry.feature is None else layer.getFeature(
-            entry.feature
-        )
-
-    def zoom_to(self, entry: Entry) -> None:
-        self.marks.clear()
-        layer, feature = self.feature_of(entry)
-        if feature.isValid():
-            self.iface.setActiveLayer(layer)
-        shape = feature.geometry()
-        if not shape.isEmpty():
-            self.marks.add(shape, layer)
-        if entry.xy and (pipes := self.layer("pipes")):
-            self.marks.add(QgsGeometry.fromPointXY(QgsPointXY(*entry.xy)), pipes)
-            self.marks.zoom_to_point(QgsPointXY(*entry.xy), pipes)
-        elif not shape.isEmpty():
-            self.marks.zoom_to_extent(shape.boundingBox(), layer)
 
     def poll(self) -> None:
         if self._layers_changed and not self.lacking:
@@ -220,6 +201,7 @@ class Workspace(QObject):
         self.dock.show_banner(*self._banner(stale))
         self.dock.show_figures(None if stale or self._notice else self.status.summary)
         self.dock.findings.show_entries(self._notice[2] if self._notice else self.status.entries)
+        show_stale(self.project, self.file, self.contents, stale)
         tables = [t for name, t in self.contents.tables.items() if stale and not LAYERS[name].is_users]
         self._stale_marks.mark([n for t in tables if self.file for n in nodes_of(self.project, self.file, t)])
 
@@ -254,7 +236,7 @@ class Workspace(QObject):
         self.status = status
 
     def _on_started(self) -> None:
-        self._notice, self._layer_ids, self._step, self._refused = None, {}, "", False
+        self._notice, self.refused_layers, self._step, self._refused = None, {}, "", False
         self.marks.clear()
         self.dock.show_busy(True)
         self._show_state()
@@ -305,7 +287,7 @@ class Workspace(QObject):
             return
         if refusal.file:
             self._select(refusal.file)
-        self._notice, self._layer_ids = (
+        self._notice, self.refused_layers = (
             (refusal.heading, ERROR_STYLE, from_problems(refusal.problems)),
             refusal.layers,
         )
