@@ -63,7 +63,7 @@ def test_an_outage_that_no_sizes_survive_is_named():
     pipes = [blank((0, 0), (600, 0)), pipe((0, 0), (0, 100), (600, 100), (600, 0), size="50x4.6")]
     results = calculate(project(pipes, [station(0, 0)], SECURE, consumers=[consumer(600, 0, 70)]))
     assert codes(results, "error") == ["no_feasible_size"]
-    assert "with pipe 1 out" in results["findings"]["message"].iloc[0]
+    assert "with pipe (fid 1) out" in results["findings"]["message"].iloc[0]
 
 
 def test_a_network_with_too_many_outages_is_refused(monkeypatch):

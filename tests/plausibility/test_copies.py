@@ -72,7 +72,7 @@ def test_features_that_honestly_share_a_place_are_not(case):
 
 def test_a_copy_names_its_original():
     found = doubts(street(consumers=[HOUSES[0], BOILERS, HOUSES[1], BOILERS]))
-    assert "a copy of feature (fid 2)," in found["duplicate consumers 4"].text.render()
+    assert 'a copy of feature "Котельная 1" (fid 2),' in found["duplicate consumers 4"].text.render()
 
 
 def test_an_open_valve_on_a_closed_one_is_flagged():

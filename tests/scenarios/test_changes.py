@@ -124,7 +124,7 @@ def test_scenarios_combine_and_the_later_wins():
     [
         (("pipes", 99, "closed", 1), "(pipes) has no feature 99"),
         (("buildings", 1, "name", "x"), "(buildings) has no feature 1"),
-        (("pipes", None, "closed", 1), "feature: a value is required"),
+        (("pipes", None, "closed", 1), "(feature): a value is required"),
         (("pipes", "V1", "closed", 1), "and not its name"),
         (("pipes", 3, "closd", 1), 'Did you mean "closed"'),
         (("pipes", 3, "calc_size", "63x3.6"), 'no input field "calc_size"'),
@@ -137,7 +137,7 @@ def test_scenarios_combine_and_the_later_wins():
         ((None, None, "demand.factr", 2), 'Did you mean "demand.factor"'),
         ((None, None, "demand.factor", -2), "too small"),
         ((None, 3, "closed", 1), "but not its layer"),
-        ((None, None, None, 2), "field: a value is required"),
+        ((None, None, None, 2), "(field): a value is required"),
         ((None, None, "sizing.scenarios", "s"), "cannot change this"),
     ],
 )
@@ -148,7 +148,7 @@ def test_a_bad_row_is_refused_by_its_number_and_stops_only_its_own_scenario(row,
     with pytest.raises(gisgas.InputError) as refusal:
         town.in_scenario("s")
     [problem] = refusal.value.problems
-    assert problem.render().startswith('gisgas_scenarios, row 3 "s"')
+    assert problem.render().startswith('"Scenarios" (gisgas_scenarios), row 3 "s"')
     assert said in problem.render()
     assert town.in_scenario("good").scenario == "good"
 
@@ -157,7 +157,7 @@ def test_an_unknown_name_and_a_row_with_no_name_are_refused():
     town = with_scenarios(two_stations(), ("frost", None, None, "demand.outdoor_c", -35))
     with pytest.raises(gisgas.InputError, match=r'no scenario "frst" \(found: frost\)'):
         town.in_scenario("frost + frst")
-    with pytest.raises(gisgas.InputError, match="row 2, scenario: a value is required"):
+    with pytest.raises(gisgas.InputError, match=r"row 2, .*\(scenario\): a value is required"):
         with_scenarios(town, ("a", *[None] * 4), (None, "pipes", 1, "closed", 1)).in_scenario("a")
 
 

@@ -54,7 +54,7 @@ def test_pooled_flats_that_are_turned_off_do_not_lower_the_others_simultaneity()
 
 def test_a_temperature_needs_the_design_one():
     town = two_stations(**{"climate.heating_design_c": None, "demand.outdoor_c": 0})
-    with pytest.raises(gisgas.InputError, match=r"climate\.heating_design_c: loads at another temperature"):
+    with pytest.raises(gisgas.InputError, match=r"climate\.heating_design_c\): loads at another temperature"):
         gisgas.calculate(town)
 
 
