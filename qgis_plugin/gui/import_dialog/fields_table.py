@@ -63,7 +63,8 @@ class FieldsTable(Table):
     def select(self, entry: Entry, column: str) -> None:
         """Go to the field that has this column, or this name."""
         for number, row in enumerate(self.rows):
-            if row.field and column and column in (entry.fields.get(row.field.name), row.field.name):
+            names = (entry.fields.get(row.field.name), row.field.name) if row.field else (row.states,)
+            if column and column in names:
                 self.selectRow(number)
 
     def forget_order(self) -> None:

@@ -31,7 +31,7 @@ _GRIDS = {
 _RULES = {
     "inner": msg("the bore"),
     "outer": msg("outer, with the catalogue's wall"),
-    **{f"SDR {sdr:g}": msg("outer, SDR {sdr:g}", sdr=sdr) for sdr in (9, 11, 13.6, 17, 17.6)},
+    **{f"SDR {sdr:g}": msg("SDR {sdr:g}, outer", sdr=sdr) for sdr in (9, 11, 13.6, 17, 17.6)},
 }
 _RULE_SUBJECTS = {"pe": MATERIALS["pe"], "steel": MATERIALS["steel"], "any": msg("any other")}
 _ANOTHER = None

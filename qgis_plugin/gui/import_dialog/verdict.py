@@ -71,9 +71,21 @@ class Verdict(QWidget):
         for severity, text in sorted(report.notes, key=lambda note: list(SEVERITIES).index(note[0])):
             # The number that puts a warning to rest is of no use before there is a project.
             said = text.values["text"] if "number" in text.values else text
-            self._add(severity, tr(reworded(said)), str(said.values.get("where", "")))
+            self._add_note(severity, said, report)
         for count in report.counts:
             self._add("note", tr(_outcome(count)), count.source)
+
+    def _add_note(self, severity: str, note: Text, report: Report) -> None:
+        """A note is about a source, or about a layer, which leads to its first source."""
+        where, text = note.values.get("where"), note.values.get("text")
+        if not isinstance(where, str) or not isinstance(text, Text):
+            self._add(severity, tr(note), "")
+            return
+        title, source = where, where
+        if where not in report.mapping and where in LAYER_TITLES:
+            title = tr(LAYER_TITLES[where])
+            source = next((name for name, entry in report.mapping.items() if entry.layer == where), "")
+        self._add(severity, f"{title}: {tr(reworded(text))}", source, str(text.values.get("column", "")))
 
     def _begin(self, heading: Text, style: str) -> None:
         self._say(heading, style)

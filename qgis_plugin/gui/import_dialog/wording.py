@@ -94,6 +94,11 @@ _IN_THE_DIALOG = {
         column=values["column"],
         unit=UNIT_TITLES.get(values["unit"], values["unit"]),
     ),
+    '"{column}" has states that are not understood': lambda values: msg(
+        '"{column}" has states that are not understood, and are taken as working: {values}. '
+        "Say what each is in the table of values.",
+        **values,
+    ),
     "no source was recognised.": lambda values: msg(
         'no source was recognised. Choose under "Taken as" what each one is.'
     ),

@@ -113,7 +113,7 @@ def test_every_question_is_answered_in_the_dialog(importer, files, tmp_path):
     assert '"Sizes with no wall"' in importer.lines and '"Skip rows that name no feature"' in importer.lines
 
     importer.select("Газопроводы")
-    importer.choose(questions.rules["pe"], "outer, SDR 11")
+    importer.choose(questions.rules["pe"], "SDR 11, outer")
     assert importer.samples("Size") == ["110", "110x10"]
     importer.select("нагрузки")
     questions.unmatched.click()
