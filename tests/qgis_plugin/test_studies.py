@@ -42,6 +42,13 @@ def test_isolate_goes_past_stuck_valves(street):
         to_close(STUCK="V2")
 
 
+def test_isolate_writes_its_order_only_when_asked_to(street, tmp_path):
+    assert run("isolate", INPUT=street, PIPE=2)["ORDER"] is None
+    order = tmp_path / "order.pdf"
+    assert run("isolate", INPUT=street, PIPE=2, ORDER=order)["ORDER"] == str(order)
+    assert order.read_bytes().startswith(b"%PDF")
+
+
 def test_a_study_keeps_the_sizes_of_a_run_with_other_settings(street):
     run("run", INPUT=street, SET="sizing.min_inner_mm=90")
     summary = json.loads(run("capacity", INPUT=street)["SUMMARY"])
