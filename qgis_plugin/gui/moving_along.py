@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import Qgis, QgsGeometry, QgsProject, QgsSettings
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtWidgets import QApplication
 
 from gisgas.model.errors import InputError
 from gisgas.model.registry import LAYERS, SETTINGS
@@ -34,6 +35,8 @@ class _Move(NamedTuple):
 
     step: int
     """The index of the pipes' undo stack once that command is done."""
+    pipes: dict[int, QgsGeometry]
+    """As that command leaves them. A script's edit may take the place of an undone one unannounced."""
     layer: Any
     before: dict[int, QgsGeometry]
     after: dict[int, QgsGeometry]
@@ -98,9 +101,11 @@ class MovingAlong(QObject):
         if self._is_busy or not (self._edited and self._only_redraws and is_moving_along()):
             return
         self._is_busy = True
+        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
             self._widen_command()
         finally:
+            QApplication.restoreOverrideCursor()
             self._is_busy, self._edited = False, {}
             self._step = self._pipes.undoStack().index()
 
@@ -121,7 +126,7 @@ class MovingAlong(QObject):
             self._redo(title, followers)
         for layer, shapes in points:
             before = {fid: layer.getGeometry(fid) for fid in shapes}
-            self._moves.append(_Move(stack.index(), layer, before, shapes))
+            self._moves.append(_Move(stack.index(), self._edited | followers, layer, before, shapes))
             self._shift(layer, before, shapes)
 
     def _redo(self, title: str, followers: dict[int, QgsGeometry]) -> None:
@@ -183,9 +188,13 @@ class MovingAlong(QObject):
         for move in reversed(self._moves):
             if step < move.step <= previous:
                 self._shift(move.layer, move.after, move.before, back=True)
-        for move in self._moves:
-            if previous < move.step <= step:
-                self._shift(move.layer, move.before, move.after)
+        redone = [move for move in self._moves if previous < move.step <= step]
+        shapes = {fid: shape for move in redone for fid, shape in move.pipes.items()}
+        if step == previous + 1 and not all(self._pipes.getGeometry(f).equals(shapes[f]) for f in shapes):
+            self._moves = [move for move in self._moves if move.step < step]
+            return
+        for move in redone:
+            self._shift(move.layer, move.before, move.after)
 
     def _shift(
         self, layer: Any, start: dict[int, QgsGeometry], end: dict[int, QgsGeometry], *, back: bool = False

@@ -39,16 +39,17 @@ class NumberKeys(QValidator):
         self._had_foreign_comma = self._is_refusing = False
         self._drop_grouping()
         self._before = self._line.text()
+        self._number_before = widget.value() if self._is_spin_box else None
         self._line.setValidator(self)
         widget.installEventFilter(self)
         if self._is_spin_box:  # its zeros would stay behind what is typed
             QTimer.singleShot(0, self._select_if_untouched)
 
     def validate(self, text: str, cursor: int) -> tuple[Any, str, int]:
-        if self._is_refusing:
-            return self.State.Acceptable if text == self._before else self.State.Invalid, text, cursor
         if not self._line.isModified():  # QGIS has set it, or it has just been rewritten here
             return self.State.Acceptable, text, cursor
+        if self._is_refusing:
+            return self.State.Invalid, text, cursor
         typed = "".join(text.removesuffix(self._suffix).split())
         point = QLocale().decimalPoint()
         local = re.sub("[.,]", point, typed) + self._suffix
@@ -118,9 +119,12 @@ class NumberKeys(QValidator):
         QTimer.singleShot(0, box.open)
 
     def _put_back(self) -> None:
-        if not sip.isdeleted(self._line):
-            self._line.setText(self._before)
-            self._line.selectAll()
+        if sip.isdeleted(self._line):
+            return
+        self._line.setText(self._before)
+        if self._is_spin_box:
+            self._widget.setValue(self._number_before)
+        self._widget.selectAll()
 
     def _resume(self) -> None:
         self._had_foreign_comma = self._is_refusing = False

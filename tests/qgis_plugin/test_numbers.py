@@ -56,13 +56,13 @@ def test_qgis_process_takes_a_comma(installed, street):
     assert "12.5 m³/h" in done.stdout
 
 
-def test_without_the_plugin_the_form_asks_for_a_point_which_every_locale_takes(street):
+def test_without_the_plugin_the_form_takes_the_locales_separator_and_warns_of_the_other(street):
     if not QgsGui.editorWidgetRegistry().factories():
         QgsGui.editorWidgetRegistry().initEditors()
     usual, stations = QLocale(), load(street, "stations")
     stations.startEditing()
     try:
-        for language, keys in [("en_US", "2.5"), ("ru_RU", "2.5"), ("ru_RU", "2,5")]:
+        for language, keys in [("en_US", "2.5"), ("ru_RU", "2,5")]:
             QLocale.setDefault(QLocale(language))
             form = QgsAttributeForm(stations, stations.getFeature(1))
             wrappers = {
@@ -71,7 +71,7 @@ def test_without_the_plugin_the_form_asks_for_a_point_which_every_locale_takes(s
             wrappers["outlet_kpa"].widget().selectAll()
             QTest.keyClicks(wrappers["outlet_kpa"].widget(), keys)
             assert wrappers["outlet_kpa"].value() == 2.5, (language, keys)
-        assert "with a point" in form.findChild(QGroupBox).title()
+        assert "may become 255" in form.findChild(QGroupBox).title()
     finally:
         QLocale.setDefault(usual)
         stations.rollBack()

@@ -1,17 +1,17 @@
 """Typing into forms, drawing, and adding layers and fields."""
 
 import pytest
+from gisgas.qgis_plugin.gui.additions import ensure_fields
 from qgis.core import QgsField, QgsGeometry, QgsPointXY, QgsSnappingConfig
 from qgis.gui import QgsAttributeDialog, QgsEditorWidgetWrapper
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QVariant
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDoubleSpinBox, QMessageBox, QTableView
+from qgis.PyQt.QtWidgets import QApplication, QDoubleSpinBox, QMessageBox, QSpinBox, QTableView
 from qgis.utils import iface
 
 from gisgas import read_project
 from gisgas.io.project_file import create_project
 from gisgas.model.settings import resolve_settings
-from gisgas.qgis_plugin.gui.additions import ensure_fields
 from tests.drawing import layer, pipe, point, quarter, station
 from tests.io.projects import sql
 from tests.qgis_plugin.desktop.user import BUTTON
@@ -131,6 +131,9 @@ def test_the_dialogs_of_processing_and_of_the_settings_take_a_comma(street, loca
     assert not type_in(flow, "12,5")
     assert "decimals" in type_in(flow, "0,00001")
     assert flow.value() == 12.5
+    pipe_id = next(box for box in dialog.findChildren(QSpinBox) if box.isVisible())
+    assert "whole number" in type_in(pipe_id, "2,5")
+    assert pipe_id.value() == pipe_id.minimum()  # which stands for "not set"
     dialog.close()
 
     def fill(settings):
@@ -228,6 +231,14 @@ def test_a_corner_takes_everything_along_and_one_undo_takes_it_back(street):
     street.layer("pipes").rollBack()
     assert places(street) == before
     assert not [name for name in POINTS if street.layer(name).isEditable()]
+
+
+def test_another_edit_after_an_undo_is_no_redo(street):
+    before = places(street)
+    move_corner(street, 100, 40)
+    street.layer("pipes").undoStack().undo()
+    street.edit("pipes", 1, save=False, name="main")
+    assert places(street) == before
 
 
 def test_saving_the_pipes_saves_the_moves_but_not_the_users_other_edits(street):

@@ -5,7 +5,7 @@ from ....model.text import Text, msg
 from ..subject import Subject
 from .markup import element
 
-_COMMA_WARNING = msg("Type 25.5 with a point: without the plugin, 25,5 may become 255")
+_COMMA_WARNING = msg("Without the plugin, 25,5 or 25.5 may become 255. Check what is saved.")
 _MAIN = msg("Main")
 _TABS: dict[str, dict[Text, tuple[str, ...]]] = {
     "pipes": {_MAIN: ("name", "material", "size", "tier", "closed", "length_m", "path_flow_m3h")},

@@ -18,8 +18,8 @@ _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """What stands for "empty" in a QGIS drop-down."""
 _SOFT, _NOT_NULL, _EXPRESSION = 2, 1, 4
 _COMPLETED = ("sector", "regulator")
-_LONG_TITLE = 28
-"""A longer title goes above its box, which it would otherwise push out of the form."""
+_LONG_TITLE, _LONG_CHOICE = 28, 45
+"""With a longer one the title goes above its box, which would otherwise be pushed out of the form."""
 _HIDDEN = ("message_data",)
 _DECIMALS = {"kpa": 3, "friction": 5, "flow": 4, "reynolds": 0, "m3": 0, "efficiency": 3, "factor": 3}
 
@@ -44,7 +44,7 @@ def form(subject: Subject, *, typing: bool = False) -> str:
             element("field", name=name, editable=name in editable) for name in [*fields, subject.key]
         ],
         "labelOnTop": [
-            element("field", name=name, labelOnTop=len(field.title(subject.lang)) > _LONG_TITLE)
+            element("field", name=name, labelOnTop=_needs_whole_width(subject, field))
             for name, field in fields.items()
         ],
         "constraints": [
@@ -98,6 +98,11 @@ def _widget(subject: Subject, name: str, field: Field, editable: bool, typing: b
     else:
         kind, config = "TextEdit", {"IsMultiline": field.name == "message"}
     return element("editWidget", element("config", option(config)), type=kind)
+
+
+def _needs_whole_width(subject: Subject, field: Field) -> bool:
+    longest = max((len(subject.say(label)) for label in field.choices.values()), default=0)
+    return len(field.title(subject.lang)) > _LONG_TITLE or longest > _LONG_CHOICE
 
 
 def _is_open_list(field: Field) -> bool:
