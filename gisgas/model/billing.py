@@ -46,8 +46,8 @@ def design_degrees(settings: Settings) -> float:
     design_c = settings["demand.outdoor_c"] if design_c is None else design_c
     if design_c is None or design_c >= settings["demand.heating_below_c"]:
         text = msg(
-            "a metered peak needs the design day's temperature, below demand.heating_below_c. "
-            "Set it, as in climate.heating_design_c = -25."
+            "a metered peak needs the design day's temperature, below demand.heating_below_c. Set it, for "
+            "example to -25."
         )
         raise InputError(Problem(text, SETTINGS_TABLE, field="climate.heating_design_c"))
     return float(settings["demand.heating_below_c"] - design_c)

@@ -63,7 +63,7 @@ def test_a_saved_mapping_gives_the_same_labels_and_warnings_again(tmp_path):
         assert at(results, 300, 0)["pressure_kpa"] == pytest.approx(0.694, abs=5e-4)
         messages.append(sorted(lasting(results)["message"]))
     assert messages[0] == messages[1]
-    assert "read from labels" in messages[0][0] and "ГАЗ_2: it looks like pipes" in messages[0][1]
+    assert "read from labels" in messages[0][0] and 'ГАЗ_2: it looks like "Pipes"' in messages[0][1]
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_a_warning_is_one_located_finding_in_the_language_of_each_run(doubtful, 
     assert [(f.layer, f.feature, f.geometry.coords[0]) for f in found.itertuples()] == [
         ("pipes", 2, (150, 50))
     ]
-    assert "Features of pipes: 2 (ids 2, 3)" in found["message"].item()
+    assert 'Features of "Pipes" (pipes): 2 (fid 2, 3)' in found["message"].item()
     assert "не розпізнано" in translate_findings(found, "uk")["message"].item()
     for command in ("check", "run"):
         assert main([command, str(doubtful), "--lang", "ru"]) == 0
@@ -113,7 +113,7 @@ def test_a_warning_survives_a_copy_and_another_import_until_it_is_checked(doubtf
     more = Source("Газопровод новый", layer([pipe((400, 0), (500, 0))]))
     gisgas.import_project([more, tmp_path / "copy.gpkg"], tmp_path / "b.gpkg")
     message = lasting(run(tmp_path / "b.gpkg"))["message"].item()
-    assert "(ids 3, 4)" in message
+    assert "(fid 3, 4)" in message
     write_settings(tmp_path / "b.gpkg", {"input.checked": message.split("add ")[1][:4]})
     edit(tmp_path / "b.gpkg", "UPDATE pipes SET Статус = 'отключен'")
     report = gisgas.import_project(tmp_path / "b.gpkg", tmp_path / "c.gpkg")

@@ -57,7 +57,7 @@ def path(studied, tmp_path):
 )
 def test_an_edited_result_is_refused_until_the_next_run(path, results, layer, edit):
     sql(path, edit)
-    with pytest.raises(gisgas.InputError, match=f"results in {layer} were changed or deleted"):
+    with pytest.raises(gisgas.InputError, match=rf"results in .* \({layer}\) were changed or deleted"):
         read_summary(path)
     gisgas.write_results(results, path)
     assert read_summary(path)
@@ -68,7 +68,7 @@ def test_no_command_uses_an_edited_result(path, tmp_path, monkeypatch, capsys):
     sql(path, "UPDATE segments SET velocity_ms = 99")
     for command in ("report -o note.docx", "sheets -o sheets", "export -o plan.dxf", "accept"):
         assert main([*command.split(), str(path)]) == 2
-        assert "results in segments were changed" in capsys.readouterr().err
+        assert "(segments) were changed" in capsys.readouterr().err
     study = gisgas.capacity(gisgas.read_project(path))
     assert study.summary["basis"]["run"] == "renewed" and study["segments"]["velocity_ms"].max() < 99
 
@@ -117,5 +117,5 @@ def test_results_are_fresh_in_a_column_of_another_type(tmp_path):
     run(path)
     assert read_summary(path)
     sql(path, "UPDATE pipes SET calc_min_kpa = '3' WHERE fid = 5")
-    with pytest.raises(gisgas.InputError, match="results in pipes were changed"):
+    with pytest.raises(gisgas.InputError, match=r"\(pipes\) were changed"):
         read_summary(path)

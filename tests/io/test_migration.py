@@ -79,7 +79,7 @@ def test_a_note_stands_on_the_first_value_of_each_own_column(old):
     notes = calculate(read_project(old))["findings"].query("code == 'own_field'")
     places = sorted(zip(notes["layer"], notes["feature"], strict=True))
     assert places == [("pipes", 2), ("stations", 1), ("stations", 1)]
-    assert "remove pipes.zeta from the setting input.own_fields" in "".join(notes["message"])
+    assert 'remove pipes.zeta from "Your own fields' in "".join(notes["message"])
 
 
 @pytest.mark.parametrize("migrated", [False, True])
@@ -108,7 +108,7 @@ def test_a_slip_in_the_list_is_refused(old):
         lambda settings: calculate(read_project(old, settings=settings)),
         lambda settings: write_settings(old, settings),
     ):
-        with pytest.raises(InputError, match=r'input.own_fields: "pipes.size" cannot be used.*pipes.zeta'):
+        with pytest.raises(InputError, match=r'input.own_fields\): "pipes.size" cannot be used.*pipes.zeta'):
             use({"input.own_fields": "pipes.size"})
 
 

@@ -64,7 +64,7 @@ def test_names_may_be_in_any_letter_case(tmp_path):
 def test_two_spellings_of_one_field_are_refused():
     layers = street_layers()
     layers["pipes"]["SIZE "] = "63x5.8"
-    with pytest.raises(InputError, match='pipes: the fields "size" and "SIZE "'):
+    with pytest.raises(InputError, match=r'pipes\): the fields "size" and "SIZE "'):
         reader.assemble_project(layers, {}, ".")
 
 
@@ -158,7 +158,7 @@ def test_a_file_cut_short_is_called_damaged(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "value", "message"),
     [
-        ("MAX_FEATURES", 4, "pipes: it has 5 features, and the limit is 4"),
+        ("MAX_FEATURES", 4, r"pipes\): it has 5 features, and the limit is 4"),
         ("MAX_GEOMETRY_MB", 1e-5, "geometry takes"),
     ],
 )

@@ -72,7 +72,7 @@ def test_title_block_text_is_taken_fresh(tmp_path):
     write_settings(path, {"title.site": "New"})
     settings = read_results(path, settings={"title.code": "7"}).settings
     assert [settings[f"title.{key}"] for key in ("site", "stage", "code")] == ["New", "П", "7"]
-    with pytest.raises(InputError, match=r"another value of gas\.z"):
+    with pytest.raises(InputError, match=r"another value of .*setting gas\.z"):
         read_results(path, settings={"gas.z": 0.9})
 
 

@@ -144,13 +144,13 @@ def test_a_view_is_calculated_but_takes_no_results(tmp_path):
     path = street(tmp_path)
     sql(path, "ALTER TABLE pipes RENAME TO all_pipes")
     sql(path, "CREATE VIEW pipes AS SELECT geom, size FROM all_pipes")
-    with pytest.raises(InputError, match="pipes: this is a view with no feature ids"):
+    with pytest.raises(InputError, match=r"pipes\): this is a view with no feature ids"):
         read_project(path)
     sql(path, "DROP VIEW pipes")
     sql(path, "CREATE VIEW pipes AS SELECT * FROM all_pipes")
     results = calculate(read_project(path))
     assert results.summary["network"]["pipes"] == 5
-    with pytest.raises(InputError, match="pipes: this is a view, which cannot take results"):
+    with pytest.raises(InputError, match=r"pipes\): this is a view, which cannot take results"):
         write_results(results, path)
 
 
@@ -350,7 +350,7 @@ def test_a_last_digit_of_the_networks_size_keeps_results_and_studies(tmp_path, s
 def test_a_study_can_bring_its_results_with_it(tmp_path, study):
     path = street(tmp_path)
     results = calculate(read_project(path))
-    with pytest.raises(InputError, match="nodes: the file has no such layer"):
+    with pytest.raises(InputError, match=r"nodes\): the file has no such layer"):
         study(path, results)
     assert "survey" not in tables(path)
     write_study(path, columns={"nodes": results["nodes"][[]].assign(spare_m3h=1.0)}, results=results)

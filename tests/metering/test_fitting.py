@@ -232,5 +232,5 @@ def test_a_block_of_flats_with_few_meters_is_pointed_out():
 
 
 def test_a_project_with_no_design_temperature_is_refused():
-    with pytest.raises(InputError, match=r"climate\.heating_design_c: a metered peak needs"):
+    with pytest.raises(InputError, match=r"climate\.heating_design_c\): a metered peak needs"):
         fit(one_house(VOLUMES[0]), project=replace(STREET, settings={}))

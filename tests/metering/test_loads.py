@@ -166,7 +166,7 @@ def test_a_fit_follows_a_renumbered_feature_and_never_passes_to_another():
 def test_fits_that_cannot_serve_are_refused():
     drawn = town([("consumers", 1)], consumers=[consumer(100, 0, 1)])
     for wrong, complaint in (
-        (replace(drawn, tables={}), "demand.basis: .*no fits"),
+        (replace(drawn, tables={}), r"demand.basis\): .*no fits"),
         (drawn.with_settings({"demand.heating_below_c": 12}), "were fitted for 15 °C"),
         (drawn.with_settings({"climate.heating_design_c": None}), "needs the design day"),
         (

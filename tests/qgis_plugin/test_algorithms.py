@@ -97,7 +97,7 @@ def test_unsaved_edits_are_refused_and_kept(village):
     pipes = load(village, "pipes")
     pipes.startEditing()
     pipes.deleteFeature(1)
-    with pytest.raises(Failed, match="pipes: the layer has unsaved edits"):
+    with pytest.raises(Failed, match=r"pipes\): the layer has unsaved edits"):
         run("run", INPUT=village)
     assert pipes.isModified()
 

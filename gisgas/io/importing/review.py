@@ -49,8 +49,9 @@ def review_part(part: Part, layers: dict[str, GeoDataFrame], report: Report) -> 
 def review_skipped(name: str, entry: Entry, report: Report) -> None:
     for layer in entry.guessed:
         text = msg(
-            'it looks like {layer}, but was not imported. If it is, put layer = "{layer}" in the mapping, '
+            'it looks like {guess}, but was not imported. If it is, put layer = "{layer}" in the mapping, '
             "with its fields, and import again.",
+            guess=named(layer),
             layer=layer,
         )
         report.add("warning", name, text)

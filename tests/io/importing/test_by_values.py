@@ -77,7 +77,7 @@ def test_a_valve_that_is_gone_does_not_shut_its_pipe(heading, values, closed):
 def test_a_state_that_is_not_understood_is_never_silently_live(name, heading, values, count):
     source = lines(**{heading: values}) if name == "pipes" else points(name, **{heading: values})
     (warning,) = warnings(imported(source))
-    assert f'"{heading}"' in warning and f"Features of {name}: {count} " in warning
+    assert f'"{heading}"' in warning and f"({name}): {count} " in warning
 
 
 def test_two_columns_of_states_both_count():
@@ -153,7 +153,7 @@ def test_the_mapping_translates_a_utilitys_codes_of_state(tmp_path):
 
 def test_a_mapping_that_omits_a_column_of_states_gets_a_warning():
     (warning,) = warnings(imported(lines(Состояние=["действующий", "отключен"]), states={}))
-    assert "may say that features carry no gas" in warning and "(ids 2)" in warning
+    assert "may say that features carry no gas" in warning and "(fid 2)" in warning
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_sizes_and_materials_are_known_by_their_values(columns):
 )
 def test_a_column_that_seems_to_matter_and_is_not_used_is_a_warning(source, heading, field):
     (warning,) = warnings(imported(source))
-    assert f'"{heading}" looks as if it gives {field}' in warning
+    assert f'"{heading}" looks as if it gives "' in warning and f"({field}), but" in warning
 
 
 def test_of_two_columns_of_sizes_neither_is_guessed():
@@ -220,7 +220,8 @@ def test_other_columns_and_old_results_are_no_sizes_and_no_warning():
 )
 def test_a_skipped_layer_that_looks_like_ours_is_a_warning(source, like):
     found = warnings(imported(source, lines(), points("ГРП", outlet_kpa=[3])))
-    assert [f"it looks like {like}, but was not imported" in text for text in found] == [True] * bool(like)
+    said = f'it looks like "{str(like).title()}" ({like}), but was not imported'
+    assert [said in text for text in found] == [True] * bool(like)
 
 
 @pytest.mark.parametrize(

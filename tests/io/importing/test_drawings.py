@@ -81,7 +81,7 @@ def test_texts_of_each_kind_go_to_the_line_beside_them(plan):
     assert cells(result, "pipes.material") == ["steel", "pe", "steel", "pe", None]
     assert cells(result, "pipes.imported_label")[3] == "ПЭ | 110х6,3"
     read, unsized = warnings(result)
-    assert "read from labels" in read and "pipes: 4 " in read and "have no size" in unsized
+    assert "read from labels" in read and "(pipes): 4 " in read and "have no size" in unsized
 
 
 def led_labels(plan):

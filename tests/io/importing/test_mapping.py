@@ -236,7 +236,7 @@ def test_a_drawing_read_by_gdal_is_split_by_cad_layer():
     )
     result = imported(*split_source("entities", frame))
     assert (cells(result, "pipes.tier"), cells(result, "stations.geometry")) == (["low"], [Point(5000, 0)])
-    assert "outlet_kpa is required" in notes(result) and not result.report.ok
+    assert "(outlet_kpa) is required" in notes(result) and not result.report.ok
 
 
 def test_a_mapping_survives_toml(tmp_path):
