@@ -85,7 +85,7 @@ _IN_THE_DIALOG = {
         "unknown kinds: {kinds}. Say what each is in the table of values, or map no column to the kind.",
         **values,
     ),
-    "it looks like {layer}, but was not imported.": lambda values: msg(
+    "it looks like {guess}, but was not imported.": lambda values: msg(
         'it looks like {layer}, but is not imported. Choose under "Taken as" what it is.',
         layer=LAYER_TITLES.get(values["layer"], values["layer"]),
     ),

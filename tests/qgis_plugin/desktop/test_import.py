@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from gisgas.qgis_plugin.gui.import_dialog import wording
 from gisgas.qgis_plugin.gui.import_dialog.dialog import ImportDialog
 from osgeo import gdal
 from qgis import processing
@@ -12,6 +13,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QTextEdit
 
 import gisgas
+from gisgas.model.text import catalogue
 from tests.qgis_plugin.desktop.user import BUTTON, press_button
 
 TABLES = {
@@ -168,3 +170,8 @@ def test_the_processing_dialog_keeps_the_summary_out_of_its_log(user, files, tmp
     assert "not used: КОД" in log and '"mapping"' not in log
     assert json.loads(dialog.results()["SUMMARY"])["mapping"]["ГРП"]["layer"] == "stations"
     dialog.close()
+
+
+def test_each_message_that_the_dialog_rewords_still_exists():
+    for start in wording._IN_THE_DIALOG:
+        assert any(template.startswith(start) for template in catalogue("ru")), start
