@@ -1,6 +1,8 @@
 """From a click on a valve to the recoloured map, in the QGIS desktop, against a plain redraw of the pipes.
 
-It needs QGIS's Python: `scripts/qgis_venv.sh .venv-qgis -m benchmarks.what_if`. QGIS runs this file again.
+It needs QGIS's Python:
+
+    scripts/qgis_venv.sh .venv-qgis -m benchmarks what_if
 """
 
 import os
@@ -8,6 +10,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,10 @@ _SCALES = {"whole city": 0, "district": 8000, "street": 2000}
 
 
 def main() -> None:
+    """Start the desktop, which runs this file again."""
+    if not find_spec("qgis"):
+        print(__doc__.partition("\n\n")[2])
+        return
     import gisgas
     from tests.qgis_plugin.installation import Installation
 
@@ -119,5 +126,3 @@ if _PROJECT in os.environ:
     from qgis.PyQt.QtCore import QTimer
 
     QTimer.singleShot(0, _measure_and_quit)
-elif __name__ == "__main__":
-    main()

@@ -66,7 +66,7 @@ def _buildings(buildings: Json | None) -> Text:
 def _cautions(summary: Json) -> list[Text]:
     wire = msg(
         "The side of the tracer wire is not known, so polyethylene pipes have the wider zone on both sides. "
-        "If they have no wire, set protection.tracer_wire=false."
+        "If they have no wire, set protection.tracer_wire = false."
     )
     unconfirmed = msg(
         "Some widths of this rule are unconfirmed. Check them against the law, and give your own in "

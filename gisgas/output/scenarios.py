@@ -81,11 +81,12 @@ def _pressures(rows: list[Summary]) -> Listing:
 
 
 def _failure(row: Summary) -> tuple[Any, ...]:
-    limit = None if row["limit"]["limit"] == "none" else _limit(row["limit"])
+    limit = None if row["limit"]["limit"] == "none" else describe_failure(row["limit"])
     return _name(row), row["unserved_m3h"] or None, row["short_m3h"] or None, row["errors"] or None, limit
 
 
-def _limit(row: Summary) -> Text:
+def describe_failure(row: Summary) -> Text:
+    """A broken limit, with its picture of the load if that is by addresses."""
     text = describe_limit(row)
     if row["picture"] == "addresses":
         text = Text("{limit}, {picture}", {"limit": text, "picture": PICTURES["addresses"]})
@@ -132,7 +133,7 @@ def _coldest_day(day: Summary) -> list[Text]:
             msg("No load follows the weather, so there is no coldest day. See demand.weather_shares.other.")
         ]
     if day["outcome"] == "fails_without_heating":
-        return [msg("A limit is broken even with the heating off: {limit}.", limit=_limit(day["limit"]))]
+        return [msg("A limit is broken even with the heating off: {limit}.", limit=describe_failure(day["limit"]))]
     if day["outcome"] == "any_frost":
         blocks = [msg("The network carries any frost down to {mean:.1f} °C.", mean=day["outdoor_c"])]
     else:
@@ -144,7 +145,7 @@ def _coldest_day(day: Summary) -> list[Text]:
                 flow=day["demand_m3h"],
                 design=day["design_c"],
             ),
-            msg("What gives out first: {limit}.", limit=_limit(day["limit"])),
+            msg("What gives out first: {limit}.", limit=describe_failure(day["limit"])),
         ]
     if day["unserved_m3h"]:
         text = msg("That leaves out {flow:.1f} m³/h which get no gas at all.", flow=day["unserved_m3h"])

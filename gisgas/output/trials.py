@@ -10,7 +10,7 @@ from ..model.terms import TIERS
 from ..model.text import Text, msg
 from ..model.topics.operations import ISOLATION_STATES
 from ..model.units import KPA, M3H
-from .scenarios import _limit as describe_failure
+from .scenarios import describe_failure
 from .summary import describe_chosen
 
 Summary = Mapping[str, Any]
