@@ -4,6 +4,7 @@ A layer's styles come from the module of this package that is named after it. It
 the layer's looks, the default first. A layer with no module gets a plain look. Every style carries the form.
 """
 
+import math
 from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
@@ -74,15 +75,21 @@ def layer_styles(
 
 
 def _document(subject: Subject, look: Look, fields_xml: str) -> str:
+    categories, limits = "LayerConfiguration|Symbology|Labeling|Fields|Forms", {}
+    if look.last_scale is not None:
+        categories += "|Rendering"
+        is_limited = math.isfinite(look.last_scale)
+        limits = {"hasScaleBasedVisibilityFlag": is_limited, "minScale": look.last_scale if is_limited else 0}
     return "<!DOCTYPE qgis>\n" + element(
         "qgis",
         look.renderer,
         look.labels,
         fields_xml,
         version="3.22.0",
-        styleCategories="LayerConfiguration|Symbology|Labeling|Fields|Forms",
+        styleCategories=categories,
         labelsEnabled=bool(look.labels),
         readOnly=not subject.layer.is_users,
+        **limits,
     )
 
 

@@ -2,9 +2,10 @@
 
 from ...model.units import M3H, M3H_M
 from . import palette
-from .density import until_crowded
+from .density import crowding_scale, until_crowded
 from .network import DETAIL_SCALE
 from .qml.labels import labels, lines_of
+from .qml.scales import last_scale
 from .qml.symbols import fill
 from .subject import Look, Subject
 
@@ -21,15 +22,18 @@ def looks(subject: Subject) -> list[Look]:
     )
     ring = """if("kind" = 'ring', "contour", NULL)"""
     figures = f'if(@map_scale < {DETAIL_SCALE}, {figures}, "contour")'
+    furthest = last_scale(crowding_scale(subject, _ROOM_MM))
     return [
         Look(
             "",
             until_crowded(subject, _ROOM_MM, faint),
             labels(ring, "inside", points=10, colour=_LETTERS, bold=True, priority=2),
+            last_scale=furthest,
         ),
         Look(
             "allocation",
             until_crowded(subject, _ROOM_MM, outlined),
             labels(figures, "inside", points=8, bold=True, priority=7),
+            last_scale=furthest,
         ),
     ]

@@ -16,7 +16,7 @@ from .qml.renderers import Rule, by_rules
 from .qml.symbols import line
 from .subject import Look, Subject
 
-_TRUNK = 300
+_TRUNK = 200
 """How many pipes, of those with the greatest flow, are drawn from afar."""
 
 

@@ -21,6 +21,7 @@ _BORES_MM = (50, 75, 100, 150, 200, 300)
 _VELOCITIES_MS = (1, 3, 7, 15, 25)
 _FAST = '"velocity_ms" >= 15'
 _MOST_SIZES = 14
+_NO_GAS = line(palette.PAPER, 0.6).raised(2) + line(palette.WRONG, 0.6, "dash").raised(3)
 
 
 def looks(subject: Subject) -> list[Look]:
@@ -64,11 +65,11 @@ def _renderer(subject: Subject, classes: list[Rule], *, also_afar: str = "") -> 
         shown = " OR ".join(filter(None, [mains(subject), also_afar]))
         afar = Rule(
             subject.say(msg("From afar: mains")),
-            f'({shown}) AND "min_kpa" IS NOT NULL',
+            shown,
             line_from_afar(classes, _width_from_afar(subject)),
         )
         classes = generalised(subject, scale, classes, afar)
-    no_gas = Rule(subject.say(msg("no gas")), '"min_kpa" IS NULL', line(palette.WRONG, 0.6, "dash").raised(2))
+    no_gas = Rule(subject.say(msg("no gas")), '"min_kpa" IS NULL', _NO_GAS)
     return by_rules([*classes, *shrinking(subject, 2, [no_gas], np.isnan(subject.values("min_kpa")))])
 
 

@@ -28,6 +28,8 @@ class Look(NamedTuple):
     renderer: str
     labels: str = ""
     title: Text | None = None
+    last_scale: float | None = None
+    """Beyond it QGIS skips the whole layer, which is quicker than any rule. None leaves that to the user."""
 
 
 @dataclass(frozen=True, eq=False)
