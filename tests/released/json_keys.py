@@ -10,6 +10,7 @@ from gisgas.cli.main import main
 
 COMMANDS = {
     "new": "new empty.gpkg --crs EPSG:32637",
+    "add": "add empty.gpkg gauges",
     "demo": "demo demo",
     "import": "import town.gpkg -o imported.gpkg --layer pipes",
     "run": "run town.gpkg --resize --set sizing.method=gradient",
