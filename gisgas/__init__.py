@@ -17,6 +17,7 @@ _MODULES = {
     "read_results": "api.files",
     "write_results": "api.files",
     "new_project": "api.files",
+    "add_inputs": "api.additions",
     "import_project": "api.importing",
     "write_sheets": "api.sheets",
     "write_dxf": "api.sheets",

@@ -133,7 +133,9 @@ def _coldest_day(day: Summary) -> list[Text]:
             msg("No load follows the weather, so there is no coldest day. See demand.weather_shares.other.")
         ]
     if day["outcome"] == "fails_without_heating":
-        return [msg("A limit is broken even with the heating off: {limit}.", limit=describe_failure(day["limit"]))]
+        return [
+            msg("A limit is broken even with the heating off: {limit}.", limit=describe_failure(day["limit"]))
+        ]
     if day["outcome"] == "any_frost":
         blocks = [msg("The network carries any frost down to {mean:.1f} °C.", mean=day["outdoor_c"])]
     else:

@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingProvider
 import gisgas
 
 from ..icons import icon
+from .additions import Add
 from .calculation import Check, Run
 from .calibration import Calibrate
 from .design import Accept, Compare, OneStage, Plan
@@ -21,7 +22,7 @@ from .run_layers import RunLayers
 from .scenarios import Scenarios
 
 ALGORITHMS = (
-    *(New, Demo, Import),
+    *(New, Demo, Import, Add),
     *(Run, RunLayers, Check),
     *(Accept, Plan, OneStage, Compare),
     *(Capacity, Outages, Connect, Isolate),

@@ -125,8 +125,10 @@ class Desktop:
     def _add_algorithms(self) -> dict[str, QMenu]:
         """Each that has no action yet opens its own dialog."""
         menus = {name: self.menu.addMenu(tr(title)) for name, title in _MENUS.items()}
-        for algorithm in (algorithm for algorithm in ALGORITHMS if algorithm.NAME not in self.actions):
+        for algorithm in ALGORITHMS:
             name = algorithm.NAME
+            if name in self.actions or algorithm.GROUP not in _MENU_OF_GROUP:
+                continue
             do = getattr(self.commands, name, partial(self.commands.dialog, name))
             action = self._action(name, algorithm.TITLE, algorithm.ICON, do)
             menus[_MENU_OF_GROUP[algorithm.GROUP]].addAction(action)
