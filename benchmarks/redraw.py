@@ -22,7 +22,8 @@ import gisgas
 from .networks import city, mesh
 from .projects import as_project, city_in_service, layer
 
-_MAP_PIXELS = (1280, 800)
+_MAP_PIXELS = (870, 580)
+"""What the map has of a screen of 1366 × 768, between the Layers panel and the dock."""
 _REPEATS = 15
 
 

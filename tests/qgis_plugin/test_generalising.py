@@ -77,14 +77,23 @@ def test_from_afar_only_stations_and_faults_are_marked(city):
     assert len(errors) == sql(city, "SELECT count(*) FROM findings WHERE severity = 'error'")[0][0] > 0
 
 
-def test_a_main_has_the_colour_of_its_class_from_afar(city):
-    segments = opened(city, "segments", "gisgas_pressure")
-    legend = {item.symbol().color().name() for item in segments.renderer().legendSymbolItems()[2:-2]}
-    image, labels = drawn(at_scale(segments, 10_000))
-    colours = {image.pixelColor(x, y).name() for x in range(200, 700) for y in range(140, 560, 3)}
-    assert len(legend) > 1
-    assert legend <= colours
+@pytest.mark.parametrize("theme", THEMES)
+def test_a_main_has_the_same_colour_from_afar_as_close_up(city, theme):
+    segments = opened(city, "segments", theme)
+    afar = at_scale(segments, 9000)
+    image, labels = drawn(afar)
     assert not labels
+    context, renderer = (
+        QgsRenderContext.fromMapSettings(at_scale(segments, 1000)),
+        segments.renderer().clone(),
+    )
+    renderer.startRender(context, segments.fields())
+    for main in list(segments.getFeatures('"inner_mm" > 26 AND "length_m" > 19'))[::20]:
+        context.expressionContext().setFeature(main)
+        symbol = renderer.symbolsForFeature(main, context)[0]  # QGIS adds that of "others" to any
+        middle = afar.mapToPixel().transform(main.geometry().centroid().asPoint())
+        assert image.pixelColor(int(middle.x()), int(middle.y())).name() == symbol.color().name()
+    renderer.stopRender(context)
 
 
 @pytest.mark.parametrize("name", ["pipes", "segments", "nodes", "valves", "consumers"])

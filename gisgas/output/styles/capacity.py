@@ -22,7 +22,8 @@ _LOWEST_TIER_MM = 3.4
 
 
 def looks(subject: Subject) -> list[Look]:
-    rules, spare = [], subject.values("spare_m3h")
+    rules: list[Rule] = []
+    spare = subject.values("spare_m3h")
     for tier, label in TIERS.items():
         if tier in subject.distinct("tier"):
             limits = scale_limits(spare[(subject.frame["tier"] == tier).to_numpy()])

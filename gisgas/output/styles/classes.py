@@ -53,7 +53,8 @@ def ranges(
             span, test = f"≥ {say(low)}", f"{value} >= {low}"
         else:
             span, test = f"{say(low)} – {say(high)}", f"{value} >= {low} AND {value} < {high}"
-        rules.append(Rule(f"{span} {say(unit)}".strip(), test, paint(colour)))
+        next_test = "" if high is None else f"{value} < {high}"
+        rules.append(Rule(f"{span} {say(unit)}".strip(), test, paint(colour), next_test=next_test))
     return rules
 
 
@@ -61,10 +62,15 @@ def categories(subject: Subject, field: str, paint: Paint) -> list[Rule]:
     """A colour for each of a text field's commonest values. Equal sets of values get equal colours."""
     values = sorted(subject.distinct(field)[:MOST_CATEGORIES], key=_natural)
     rules = [
-        Rule(value, f"{subject.field(field)} = {string(value)}", paint(colour))
+        having(value, subject.field(field), value, paint(colour))
         for value, colour in zip(values, cycle(palette.CATEGORIES))
     ]
     return [*rules, Rule(subject.say(msg("others")), OTHERWISE, paint(palette.MUTED))]
+
+
+def having(label: str, field: str, text: str, symbol: Symbol) -> Rule:
+    """The class of the features in which the expression `field` is this text."""
+    return Rule(label, f"{field} = {string(text)}", symbol, equals=(field, text))
 
 
 def _natural(text: str) -> list[object]:

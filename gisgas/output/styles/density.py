@@ -104,8 +104,13 @@ def _colour_of(rule: Rule) -> str:
 
 def _first_colour(rules: Sequence[Rule]) -> str:
     """An expression for the colour of the first rule that a feature passes."""
+    listed = [(rule.equals, _colour_of(rule)) for rule in rules if rule.equals]
+    if listed:
+        pairs = ", ".join(f"{string(text)}, {string(colour)}" for (_, text), colour in listed)
+        others = _first_colour([rule for rule in rules if not rule.equals])
+        return f"coalesce(map_get(map({pairs}), {listed[0][0][0]}), {others})"
     cases = [
-        f"WHEN {'TRUE' if rule.test == OTHERWISE else rule.test} "
+        f"WHEN {'TRUE' if rule.test == OTHERWISE else rule.next_test or rule.test} "
         f"THEN {_first_colour(rule.children) if rule.children else string(_colour_of(rule))}"
         for rule in rules
     ]

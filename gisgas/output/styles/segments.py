@@ -6,7 +6,7 @@ from ...model.terms import TIERS
 from ...model.text import msg
 from ...model.units import M3H, M3H_M, MM, MS
 from . import palette
-from .classes import categories, ranges, round_limits
+from .classes import categories, having, ranges, round_limits
 from .density import crowding_scale, generalised, line_from_afar, shrinking
 from .network import DETAIL_SCALE, LABEL_ROOM_MM, LINE_ROOM_MM, SHRINK, mains, pressure_rules, width_by_bore
 from .qml.labels import labels
@@ -114,7 +114,7 @@ def _sizes(subject: Subject) -> list[Rule]:
     else:
         colours = palette.shades((*palette.PRESSURE, "#1c0f33"), len(bores))
         rules = [
-            Rule(f"Ø{size}", f'"size" = {string(size)}', _bold(colour))
+            having(f"Ø{size}", '"size"', size, _bold(colour))
             for size, colour in zip(bores.index, colours, strict=True)
         ]
     return [*rules, Rule(subject.say(msg("others")), OTHERWISE, _bold(palette.MUTED))]

@@ -21,6 +21,10 @@ class Rule(NamedTuple):
     from_scale: float = 0
     to_scale: float = 0
     """With `from_scale`, the denominators between which it draws. Zero is no limit."""
+    next_test: str = ""
+    """A shorter test, which is enough for a feature that has failed the rules before this one."""
+    equals: tuple[str, str] | None = None
+    """The field and the text, if the test is that they are equal."""
 
 
 def single(symbol: Symbol) -> str:
