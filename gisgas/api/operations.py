@@ -26,8 +26,10 @@ from ..operations.connect import study_connection
 from ..operations.connection_edits import Works
 from ..operations.isolate import study_isolation
 from ..operations.outages import study_outages
-from ..output import operations as answers
 from ..output.basis import describe_basis, describe_scenario
+from ..output.connection import describe_connection
+from ..output.isolation import describe_isolation
+from ..output.operations import describe_capacity, describe_errors, describe_outages
 from ..output.saving import staged
 from ..output.sheets.sheet import Sheet
 from ..output.summary import describe_chosen
@@ -135,14 +137,14 @@ def capacity(project: Project, *, executor: Executor | None = None, progress: Pr
     """
     basis = find_basis(project, within(progress, 0.0, 0.1))
     found = study_capacity(basis.run, executor, within(progress, 0.1, 1.0))
-    return make_study(basis, found, answers.describe_capacity(found.summary))
+    return make_study(basis, found, describe_capacity(found.summary))
 
 
 def outages(project: Project, *, executor: Executor | None = None, progress: Progress = silent) -> Study:
     """Every segment and every station out in turn, at the emergency load, ranked by the harm done."""
     basis = find_basis(project, within(progress, 0.0, 0.1))
     found = study_outages(basis.run, executor, within(progress, 0.1, 1.0))
-    return make_study(basis, found, answers.describe_outages(found.summary))
+    return make_study(basis, found, describe_outages(found.summary))
 
 
 def connect(
@@ -172,7 +174,7 @@ def connect(
         min_pressure_kpa=min_pressure_kpa,
         progress=within(progress, 0.3, 1.0),
     )
-    study = make_study(basis, found, answers.describe_connection(found.summary), found.summary["fits"])
+    study = make_study(basis, found, describe_connection(found.summary), found.summary["fits"])
     return Connection(**vars(study), works=works)
 
 
@@ -192,7 +194,7 @@ def isolate(
     """
     basis = find_basis(project, progress)
     found = study_isolation(basis.run, pipe, at, emergency, stuck)
-    study = make_study(basis, found, answers.describe_isolation(found.summary))
+    study = make_study(basis, found, describe_isolation(found.summary))
     return Isolation(**vars(study), file=Path(project.origin.path) if project.origin else None)
 
 
@@ -208,7 +210,7 @@ def make_study(
     """The scenario, and sizes that gisgas chose, stand under the answer's first line, which they qualify."""
     results = basis.run.results
     counts, chosen = results.summary["findings"], results.summary["chosen"]
-    errors = answers.describe_errors(counts["error"], are_stored=results is basis.kept)
+    errors = describe_errors(counts["error"], are_stored=results is basis.kept)
     qualifiers = [*describe_scenario(basis.summary), describe_chosen(chosen)]
     return Study(
         results,

@@ -9,7 +9,7 @@ from ..norms.flow import ZERO_C_K
 from ..norms.gas import BILLING_FACTOR
 from .leaks import UNSETTLED, VOLUMES, describe_bounds, describe_section, name_leak
 from .note.document import Block, Column, Headline, Note, Section, Table, formula
-from .operations import Summary
+from .study_rows import Summary
 
 _NAME_LETTERS = 60
 _LIST_LETTERS = 231

@@ -7,7 +7,8 @@ from ..model.terms import TIERS
 from ..model.text import Text, msg
 from ..model.topics.leaks import LEAK_STATES
 from ..model.units import KPA, M3, M3H
-from .operations import Blocks, Summary, describe_closing, named_rows
+from .isolation import describe_closing
+from .study_rows import Blocks, Summary, named_rows
 
 VOLUMES = {
     name: LAYERS["leak"].field(name).label for name in ("lost_m3", "vented_m3", "purged_m3", "total_m3")

@@ -8,7 +8,7 @@ from ..model.terms import STATION_STATES, TIERS
 from ..model.text import Text, msg
 from ..model.topics.operations import PICTURES
 from ..model.units import KPA, M3H
-from .operations import describe_limit
+from .study_rows import describe_limit
 
 Summary = Mapping[str, Any]
 _SHOWN_STATIONS = 25

@@ -104,7 +104,7 @@ class FollowUps:
 
     def _list_valves(self, summary: Any) -> None:
         """Those that are stuck, ticked, and those that are to be closed."""
-        from gisgas.output.operations import closing_steps
+        from gisgas.output.isolation import closing_steps
 
         self.stuck.clear()
         stuck = {row["feature"] for row in summary["stuck"]}

@@ -11,11 +11,12 @@ from ...model.results import Results
 from ...model.text import Text, msg, render
 from ...model.topics.operations import ISOLATION_STATES
 from ...model.units import M3H
-from ..operations import Summary, affected_by_isolation, closing_steps, named_rows
+from ..isolation import affected_by_isolation, closing_steps
 from ..sheets.lettering import fitted, plain, shortened
 from ..sheets.panel import scale_bar, scale_name
 from ..sheets.shapes import WHITE, Area, Box, Item, Label, arrowhead, moved
 from ..sheets.sheet import Sheet
+from ..study_rows import Summary, named_rows
 from .pages import BODY, Column, Pages
 from .section_map import Drawn, Mark, SectionMap, corner_boxes
 
