@@ -111,6 +111,12 @@ def read_study(path: PathLike, name: str) -> Any:
         return table and read_table(db, table, table.columns)
 
 
+def read_study_checksums(path: PathLike) -> dict[str, Any]:
+    """Of what studies have written since the last run, by layer."""
+    with meta.project_transaction(path) as db:
+        return dict((meta.last_run(db) or {}).get("studies", {}))
+
+
 def table_names(path: PathLike) -> dict[str, str]:
     """The table of each layer that the file holds: `nodes` is in `gisgas_nodes` if the user has a `nodes`."""
     with meta.project_transaction(path) as db:

@@ -34,15 +34,17 @@ class Trial:
         return Trial(self.scenario if self.changes else "")
 
     def changed(self, values: Mapping[Cell, Any], own: Mapping[Cell, Any]) -> "Trial":
-        """The trial with these values too. A cell that returns to its `own` value is no longer a change.
+        """The trial with these values too. Where all are the cells' `own`, they are no longer changes.
+
+        Otherwise they stay together, since a size means nothing without the bore that was cleared with it.
 
         >>> shut = Cell("valves", 7, "closed")
         >>> Trial().changed({shut: True}, {shut: False}).changed({shut: False}, {shut: False}).is_empty
         True
         """
-        restored = {cell for cell, value in values.items() if value == own[cell]}
-        merged = {**self.changes, **values}
-        return replace(self, changes={cell: merged[cell] for cell in merged if cell not in restored})
+        if values == own:
+            return replace(self, changes={c: value for c, value in self.changes.items() if c not in values})
+        return replace(self, changes={**self.changes, **values})
 
 
 class History:

@@ -110,7 +110,12 @@ class Cards:
         if node < 0 or (row := self._main_stations[node]) < 0:
             return None
         stations = self._inputs["stations"]
-        return {"feature": int(stations.index[row]), "name": stations["name"].iloc[row]}
+        name = stations["name"].iloc[row]
+        return {
+            "feature": int(stations.index[row]),
+            "name": name,
+            "is_shared": (stations["name"] == name).sum() > 1,
+        }
 
     @cached_property
     def _main_stations(self) -> Ints:

@@ -11,7 +11,9 @@ from ..design.accepting import AS_TYPED, accept_split
 from ..design.splitting import no_pieces
 from ..model.arrays import Json
 from ..model.edits import SHARED_FIELDS, PipeEdits
+from ..model.errors import InputError, Problem
 from ..model.project import Inputs
+from ..model.text import msg
 from ..model.validation import validate
 from ..workflow.calculate import calculate
 from ..workflow.prepared import Prepared
@@ -82,6 +84,7 @@ class Works:
             material = np.where(remedy.replaced, remedy.sizes.material, material)
         if not is_written.any():
             return PipeEdits(pd.DataFrame(columns=["size", "material", "inner_mm"]), no_pieces(inputs))
+        _refuse_sizes_of_scenario(segments["pipe_fid"][is_written], inputs)
         sized = segments.assign(size=np.where(is_written, size, AS_TYPED), material=material)
         edits = accept_split(sized[is_written], sized, inputs, first_id)
         base = self.prepared.project.base
@@ -109,6 +112,21 @@ class Works:
 
     def agrees_with(self, pressure_kpa: float) -> bool:
         return bool(np.isclose(pressure_kpa, self.promised_kpa, rtol=_SAME_SHARE, atol=_SAME_KPA))
+
+
+def _refuse_sizes_of_scenario(written: pd.Series, inputs: Inputs) -> None:
+    """The scenario's size would win over the one that is written into the pipe with such an id."""
+    pipes = inputs["pipes"]
+    is_typed = inputs.is_changed("pipes", "size", "inner_mm", "material") & pipes.index.isin(written)
+    text = msg(
+        'the scenario "{name}" gives it a size of its own, which would override the new one. '
+        "Change the size in that scenario, or ask about the project as it stands.",
+        name=inputs.scenario,
+    )
+    if is_typed.any():
+        raise InputError(
+            Problem(text, "pipes", int(fid), name) for fid, name in pipes["name"][is_typed].items()
+        )
 
 
 def _filled(fields: dict[str, Any]) -> dict[str, Any]:

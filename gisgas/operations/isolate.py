@@ -35,7 +35,10 @@ def study_isolation(
     before = Baseline(replace(subject, case=case))
     is_stuck = _stuck_valves(stuck, inputs)
     usable = replace(network, valve_joint=np.where(is_stuck, -1, network.valve_joint))
-    section = _section(usable, _target(pipe, at, network, inputs) & _has_gas(before))
+    own = segments_of_pipe(pipe, network, inputs)
+    site = None if at is None else nearest_segment(at, own, network, inputs)
+    target = own if site is None else marked(len(own), np.array([site.segment]))
+    section = _section(usable, target & _has_gas(before))
     to_close, to_shut = _boundary(usable, before.cascade, section, inputs["valves"]["closed"].to_numpy())
     case = without_stations(with_valves_closed(case, to_close), np.flatnonzero(to_shut))
     prepared = replace(run.prepared, case=case)
@@ -60,6 +63,8 @@ def study_isolation(
     summary = {
         "pipe_fid": int(pipe),
         "pipe_name": inputs["pipes"]["name"].loc[pipe],
+        "at": site and list(site.on_pipe_xy),
+        "unvented_m": float(network.length_m[own & ~section & _has_gas(before)].sum()),
         "emergency": emergency,
         "stuck": _describe_stuck(is_stuck, _touched(network, section)[network.valve_joint], inputs),
         "has_gas": bool(section.any()),
@@ -78,13 +83,6 @@ def study_isolation(
     }
     pressures = pd.DataFrame({"isolation_kpa": _node_pressures(network, after)}, run.results["nodes"].index)
     return Addition({"nodes": pressures}, layers, summary)
-
-
-def _target(pipe: int, at: Sequence[float] | None, network: Network, inputs: Inputs) -> Bools:
-    own = segments_of_pipe(pipe, network, inputs)
-    return (
-        own if at is None else marked(len(own), np.array([nearest_segment(at, own, network, inputs).segment]))
-    )
 
 
 def _stuck_valves(stuck: Iterable[int], inputs: Inputs) -> Bools:

@@ -41,7 +41,7 @@ def describe_card(card: Figures) -> Card:
         lines.append(Line(label, said_now, None if is_same else said_before, key in wrong))
     if card["has_spare"] and now["state"] not in ("closed", "cut_off"):
         lines += _spare(card["spare"])
-    return Card(place(card["layer"], card["feature"], card["name"]), lines)
+    return Card(place(card["layer"], card["feature"], card["name"], with_fid=card["is_shared"]), lines)
 
 
 Writer = Callable[[Figures], Text | None]
@@ -108,7 +108,7 @@ def _size(figures: Figures) -> Text | None:
 
 def _feeder(figures: Figures) -> Text | None:
     station = figures.get("fed_by")
-    return station and called("stations", station["feature"], station["name"], with_fid=False)
+    return station and called("stations", station["feature"], station["name"], with_fid=station["is_shared"])
 
 
 def _spare(spare: Figures | None) -> list[Line]:

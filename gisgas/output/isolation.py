@@ -10,14 +10,9 @@ from .study_rows import GAP, Blocks, Summary, describe_limit, listing, named_row
 
 
 def describe_isolation(summary: Summary) -> Answer:
-    pipe = place("pipes", summary["pipe_fid"], summary["pipe_name"])
-    if not summary["has_gas"]:
-        answer: Blocks = [msg("{pipe}: it has no gas already, so there is nothing to close.", pipe=pipe)]
-    else:
-        answer = [
-            msg(
-                "{pipe}: {length:.0f} m of pipe are isolated with it.", pipe=pipe, length=summary["length_m"]
-            ),
+    answer: Blocks = [_headline(summary)]
+    if summary["has_gas"]:
+        answer += [
             msg(
                 "Gas to vent: {vent:.1f} m³, of which {blowdown:.1f} m³ leave under their own pressure.",
                 vent=summary["vent_m3"],
@@ -45,6 +40,24 @@ def describe_isolation(summary: Summary) -> Answer:
     if summary["limit"]["limit"] != "none":
         answer += [GAP, msg("A limit is broken: {limit}.", limit=describe_limit(summary["limit"]))]
     return answer
+
+
+def _headline(summary: Summary) -> Text:
+    """What is isolated. Where that is not the whole pipe, nobody must cut into the rest of it."""
+    pipe = place("pipes", summary["pipe_fid"], summary["pipe_name"])
+    if not summary["has_gas"]:
+        text = msg("{pipe}: it has no gas already, so there is nothing to close.", pipe=pipe)
+    else:
+        text = msg(
+            "{pipe}: {length:.0f} m of pipe are isolated with it.", pipe=pipe, length=summary["length_m"]
+        )
+    if not summary["unvented_m"]:
+        return text
+    return msg(
+        "{headline} That holds only for a part of this pipe: another {length:.1f} m of it STILL HOLD GAS.",
+        headline=text,
+        length=summary["unvented_m"],
+    )
 
 
 def affected_by_isolation(summary: Summary) -> list[Summary]:

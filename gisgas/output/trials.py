@@ -6,10 +6,11 @@ from typing import Any
 from ..model.answer import Answer, Listing, titled
 from ..model.errors import place, places
 from ..model.registry import LAYERS, SETTINGS
-from ..model.terms import TIERS
+from ..model.terms import SEVERITIES, TIERS
 from ..model.text import Text, msg
 from ..model.topics.operations import ISOLATION_STATES
 from ..model.units import KPA, M3H
+from .basis import setting_pairs
 from .scenarios import describe_failure
 from .summary import describe_chosen
 
@@ -28,11 +29,17 @@ _NOTICEABLE_M3H = 0.05
 
 
 def describe_trial(summary: Summary) -> Answer:
-    after = summary["after"]
-    answer: Blocks = [*describe_verdict(after), *_pressures(summary), *_changes(summary["changes"])]
+    """Its `findings` are None until the whole check is done."""
+    after, findings = summary["after"], summary["findings"]
+    answer: Blocks = [*_verdict(after, findings or []), *_findings(findings)]
+    answer += [*_pressures(summary), *_changes(summary["changes"])]
     answer += [*_affected(summary["affected"]), *_stations(summary["stations"])]
     if summary["changes"] and summary["scenario"]:
         answer.append(msg('"Before" is the scenario "{name}".', name=summary["scenario"]))
+    if settings := summary["run_settings"]:
+        answer.append(
+            msg("Settings taken from the stored run: {settings}.", settings=setting_pairs(settings))
+        )
     if after["is_outdated"]:
         answer.append(msg("The calibration is older than the layers. Calibrate again."))
     if after["chosen_m"] > summary["before"]["chosen_m"] + 1e-6:
@@ -40,10 +47,11 @@ def describe_trial(summary: Summary) -> Answer:
     return [*answer, describe_chosen(summary["chosen"])] if summary["chosen"]["pipes"] else answer
 
 
-def describe_verdict(row: Summary) -> list[Text]:
+def _verdict(row: Summary, findings: Sequence[Summary]) -> list[Text]:
     """Whether a trial holds, and if not, why."""
-    if row["holds"]:
-        return [msg("It holds: every load has gas, and no limit is broken.")]
+    errors = [finding["message"] for finding in findings if finding["severity"] == "error"]
+    if row["holds"] and not errors:
+        return [msg("It holds: every load gets its gas and its pressure.")]
     reasons = []
     if row["unserved_m3h"]:
         reasons.append(msg("Load cut off: {flow:.1f} m³/h.", flow=row["unserved_m3h"]))
@@ -53,7 +61,16 @@ def describe_verdict(row: Summary) -> list[Text]:
         reasons.append(msg("A limit is broken: {limit}.", limit=describe_failure(row["limit"])))
     elif row["first_error"] and not reasons:
         reasons.append(Text.from_data(row["first_error"]["message_data"]))
-    return [msg("It fails. {reason}", reason=reasons[0]), *reasons[1:]]
+    first, *others = reasons or errors[:1]
+    return [msg("It fails. {reason}", reason=first), *others]
+
+
+def _findings(findings: Sequence[Summary] | None) -> Blocks:
+    if findings is None:
+        return [msg("Checking velocities, ratings and the rest…")]
+    rows = [(finding["message"], SEVERITIES[finding["severity"]]) for finding in findings]
+    header = [msg("Message"), msg("Severity")]
+    return [Listing(msg("New findings"), header, rows, ["", ""])] if rows else []
 
 
 def _pressures(summary: Summary) -> Blocks:
@@ -72,7 +89,11 @@ def describe_changes(changes: Sequence[Summary]) -> list[tuple[Any, ...]]:
     for change in changes:
         layer, name = change["layer"], change["field"]
         field = LAYERS[layer].field(name) if layer else SETTINGS[name]
-        where = place(layer, change["feature"], change["name"]) if layer else msg("Settings")
+        where = (
+            place(layer, change["feature"], change["name"], with_fid=change["is_shared"])
+            if layer
+            else msg("Settings")
+        )
         label = titled(field.label, field.unit) if field.unit.template else field.label
         words: dict[Any, Text] = (
             {**field.choices, True: msg("yes"), False: msg("no")} if field.kind != "real" else {}

@@ -20,6 +20,8 @@ class Status(NamedTuple):
     entries: Entries = Entries()
     reason: str = ""
     scenarios: Sequence[str] = ()
+    studies: Any = None
+    """It differs once a study has written other layers."""
 
     def banner(self) -> tuple[Text, str]:
         """Its text and style, for results that are not stale."""
@@ -43,7 +45,7 @@ class Status(NamedTuple):
 
 def read_status(file: Path) -> Status:
     from gisgas.io.project_tables import read_scenario_names
-    from gisgas.io.stored import read_study, read_summary
+    from gisgas.io.stored import read_study, read_study_checksums, read_summary
 
     try:
         findings, scenarios = read_study(file, "findings"), read_scenario_names(file)
@@ -51,10 +53,10 @@ def read_status(file: Path) -> Status:
         return Status("unreadable", reason=error.render(language()))
     entries = Entries() if findings is None else from_findings(findings)
     try:
-        summary = read_summary(file)
+        summary, studies = read_summary(file), read_study_checksums(file)
     except InputError as error:
         return Status("stale", entries=entries, reason=error.render(language()), scenarios=scenarios)
-    return Status("uncalculated" if summary is None else "fresh", summary, entries, scenarios=scenarios)
+    return Status("uncalculated" if summary is None else "fresh", summary, entries, "", scenarios, studies)
 
 
 class Watcher:

@@ -112,11 +112,12 @@ class Workspace(QObject):
         return not self.runner.busy and (self.file is None or self._watcher.idle)
 
     def open(self, file: Path) -> None:
-        """Put a project on the map, ready to edit."""
+        """Put a project on the map, ready to edit. The layers of its studies are unticked."""
         blank = not self.project.count()
         show_project(self.project, file, again=tuple(LAYERS))
         turn_snapping_on(self.project)
         self._select(file)
+        self._show_study(())
         if pipes := self.layer("pipes"):
             self.iface.setActiveLayer(pipes)
             if blank:
@@ -220,7 +221,12 @@ class Workspace(QObject):
             )
         if stale:
             return STALE, WARNING_STYLE, self.status.reason
-        return *(self._trial_banner or self.status.banner()), ""
+        if self._trial_banner:
+            return *self._trial_banner, ""
+        text, style = self.status.banner()
+        if not self.trial.is_empty:
+            text = msg("{state} The scenario or the trial is on the What if tab.", state=text)
+        return text, style, ""
 
     def _on_layers_changed(self) -> None:
         self._layers_changed = True
@@ -230,9 +236,11 @@ class Workspace(QObject):
 
     def _on_status(self, status: Status) -> None:
         if status.state == "fresh":
-            if self.file and self._shown not in (None, status.summary):  # another program has calculated it
+            stored = (status.summary, status.studies)
+            if self.file and self._shown not in (None, stored):  # another program has written to it
                 self.refresh(self.file)
-            self._shown = status.summary
+                self.dock.answer.clear()
+            self._shown = stored
         self.status = status
 
     def _on_started(self) -> None:

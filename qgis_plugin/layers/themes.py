@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsMapThemeCollection
 
+from gisgas.model.registry import LAYERS
 from gisgas.model.text import msg
 from gisgas.model.topics.operations import STUDY_THEMES
 
@@ -14,8 +15,8 @@ from .contents import BARE, ISOLATION, Contents
 from .sources import layers_of
 from .styles import DEFAULT, open_legend
 
-AFTER_ISOLATION = ("isolation_stations", "isolation_nodes", "isolation_segments")
-"""These stand in for the layers of the run in the theme of an isolation, and are unticked in any other."""
+AFTER_ISOLATION = tuple(name for name in LAYERS if name.startswith("isolation_"))
+"""These show in the theme of an isolation alone, since any other has the figures from before it."""
 _IN_BARE_THEME = {"leak", "connection", "capacity", "outages", "scenario_nodes", "compared_nodes"}
 """Studies of another state than the run's, whose colours and figures would be taken for theirs."""
 

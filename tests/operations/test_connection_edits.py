@@ -5,6 +5,7 @@ import pytest
 
 import gisgas
 from tests.drawing import consumer, pipe, project, station
+from tests.scenarios.towns import with_scenarios
 
 
 def main_road(**fields):
@@ -49,3 +50,10 @@ def test_a_service_line_that_would_join_another_pipe_is_found_out():
 def test_nothing_can_be_built_on_a_closed_pipe():
     town = project([pipe((0, 0), (99, 0)), pipe((99, 0), (200, 0), closed=True)], [station(0, 0)])
     assert gisgas.connect(town, (150, 9), 5, pipe=2).works is None
+
+
+def test_a_replacement_that_the_scenarios_own_size_would_override_is_refused():
+    town = with_scenarios(main_road(size="110x6.3"), ("thin", "pipes", 1, "size", "63x3.6"))
+    works = gisgas.connect(town.in_scenario("thin"), (400, 30), 60).works
+    with pytest.raises(gisgas.InputError, match='"thin" gives it a size of its own'):
+        works.pipe_edits(2, keep_chosen=True)

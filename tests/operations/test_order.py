@@ -79,3 +79,10 @@ def test_the_command_writes_the_order_with_its_project_and_scenario_or_nothing(t
     assert file.read_bytes() == before and list(tmp_path.iterdir()) == [file]
     main(["isolate", str(file), "--pipe", "2", "--order", str(order)])
     assert squeezed("Project: town.gpkg Scenario: none") in page_texts(order)[0]
+
+
+def test_an_order_for_a_part_of_a_pipe_says_where_the_work_is_and_that_the_rest_holds_gas(tmp_path):
+    part = order_of(gisgas.isolate(street(), 2, at=(450, 3)), tmp_path)
+    assert squeezed("another 200.0 m of it STILL HOLD GAS") in part
+    assert squeezed("Place of the work (East; north): 450; 0") in part
+    assert "STILL" not in order_of(gisgas.isolate(street(), 2), tmp_path)

@@ -66,14 +66,14 @@ def test_the_map_shows_the_figures_of_the_project_edited_by_hand(town, trials, c
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-6)
     assert found.judged.holds == (not codes(expected, "error"))
     for lang in ("en", "ru"):
-        assert answer_lines(attempt.answer, lang)
+        assert answer_lines(attempt.answer(), lang)
 
 
 def test_a_shut_valve_cuts_off_what_lies_behind_it_and_says_who(trials):
     attempt = trials.attempt(trial_of(SHUT_DEAD_END))
     assert attempt.after.consumers["state"].tolist() == ["cut_off", "cut_off", "holds", "cut_off"]
     assert attempt.after.segments["state"].tolist()[-4:] == ["holds", "cut_off", "cut_off", "closed"]
-    text = "\n".join(answer_lines(attempt.answer, "en"))
+    text = "\n".join(answer_lines(attempt.answer(), "en"))
     assert text.startswith("It fails. Load cut off:") and '"V3"' in text
     assert card_of(attempt, "consumers", 1)["State"] == ("no gas", "-")
     assert card_of(attempt, "valves", 3)["Pressure"][0].endswith("kPa | no gas")
@@ -135,6 +135,41 @@ def test_changes_over_a_scenario_are_compared_with_that_scenario(town, trials):
     assert trials.attempt(Trial("frost")).before is trials.standing.after
 
 
+def test_the_whole_check_gives_the_warnings_that_the_trial_brings(town, trials):
+    changes = [
+        ("pipes", 1, "size", "110x2.7"),
+        ("pipes", 7, "size", "32x3"),
+        ("stations", 2, "outlet_kpa", 30.0),
+    ]
+    for change in changes:
+        attempt = trials.attempt(trial_of(change))
+        attempt.findings = trials.check(attempt.trial)
+        found, before = (
+            gisgas.calculate(each)["findings"].query("severity != 'note'")["message"]
+            for each in (by_hand(town, change), town)
+        )
+        assert {str(row["message"]) for row in attempt.findings} == set(found) - set(before) != set()
+        assert "New findings" in answer_lines(attempt.answer(), "en")
+
+
+def test_a_size_over_a_scenario_that_cleared_the_bore_is_applied_without_the_bore(town):
+    bored = by_hand(town, ("pipes", 3, "inner_mm", 51.4))
+    trials = Trials(
+        with_scenarios(bored, ("wide", "pipes", 3, "size", "160x9.1"), ("wide", "pipes", 3, "inner_mm", None))
+    )
+    size, bore = Cell("pipes", 3, "size"), Cell("pipes", 3, "inner_mm")
+    attempt = trials.attempt(trials.attempt(Trial("wide")).changed({size: "225x12,8", bore: None}))
+    assert attempt.edits == {size: "225x12.8", bore: None}
+    assert [row[2:] for row in attempt.describe_edits()] == [("110x6.3", "225x12.8"), (51.4, None)]
+
+
+def test_namesakes_are_told_apart_among_the_changes_and_on_a_card(town):
+    twins = by_hand(town, ("valves", 2, "name", "V1"), ("stations", 3, "name", "West"))
+    attempt = Trials(twins).attempt(trial_of(("valves", 2, "closed", True)))
+    assert str(attempt.describe_edits()[0][0]) == 'valve "V1" (fid 2)'
+    assert card_of(attempt, "pipes", 5, 390, 200)["Fed by"][0] == '"West" (fid 3)'
+
+
 def test_a_refused_change_names_its_field_and_no_row_of_a_table(trials):
     with pytest.raises(gisgas.InputError) as refusal:
         trials.attempt(trial_of(("pipes", 3, "size", "110")))
@@ -162,6 +197,8 @@ def test_a_trial_wins_over_a_setting_that_the_stored_run_was_given(town, tmp_pat
     create_project(file, town.frames(), town.settings)
     given = {"demand.outdoor_c": 5, "demand.factor": 1.5}
     gisgas.write_results(gisgas.calculate(gisgas.read_project(file, settings=given)), file)
-    found = Trials(gisgas.read_project(file)).attempt(trial_of(FROST)).after
+    attempt = Trials(gisgas.read_project(file)).attempt(trial_of(FROST))
+    found = attempt.after
+    assert "Settings taken from the stored run: demand.factor=1.5." in answer_lines(attempt.answer(), "en")
     expected = gisgas.calculate(by_hand(town, FROST, (None, None, "demand.factor", 1.5)))
     np.testing.assert_allclose(found.segments["pressure_kpa"], expected["segments"]["min_kpa"], rtol=1e-6)

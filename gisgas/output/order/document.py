@@ -84,6 +84,11 @@ class _Order:
 
     def add_opening(self, facts: Sequence[Text], answer: Answer) -> None:
         self.pages.paragraph(self.say(TITLE), 4.5, bold=True)
+        if at := self._summary["at"]:
+            site = msg(
+                "Place of the work ({axes}): {place}", axes=self._axes(), place="; ".join(self._written(at))
+            )
+            facts = [*facts, site]
         for fact in facts:
             self.pages.paragraph(self.say(fact))
         self.pages.skip(2)
@@ -196,9 +201,10 @@ class _Order:
 
     def _coordinates(self, layer: str, fid: int) -> list[str]:
         point = self._results[layer].geometry.loc[fid].representative_point()
-        return [
-            render(value, self._lang, ".6f" if self._in_degrees() else ".0f") for value in point.coords[0][:2]
-        ]
+        return self._written(point.coords[0][:2])
+
+    def _written(self, xy: Sequence[float]) -> list[str]:
+        return [render(value, self._lang, ".6f" if self._in_degrees() else ".0f") for value in xy]
 
     def _axes(self) -> Text:
         """By their directions, since X is the northing on a Gauss–Krüger grid."""

@@ -46,7 +46,11 @@ class FeatureEditor(QDialog):
         self.problem.hide()
 
         form = QFormLayout(self)
-        form.addRow(plain_label(tr(place(layer, feature, self._attempt.name(layer, feature)))))
+        form.addRow(
+            plain_label(
+                tr(place(layer, feature, self._attempt.called(layer, feature)["name"], with_fid=True))
+            )
+        )
         if layer == "pipes":
             form.addRow(
                 plain_label(tr(msg("All {length:.0f} m of it change.", length=self._figures["pipe_m"])))

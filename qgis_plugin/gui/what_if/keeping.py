@@ -42,19 +42,20 @@ def keep_as_scenario(mode: WhatIf) -> None:
         return
     mode.workspace.reread(file)
     mode.go_on_in(name)
+    notify(commands.iface, tr(msg('Kept as the scenario "{name}".', name=name)), Qgis.MessageLevel.Success)
 
 
 def apply_to_project(mode: WhatIf) -> None:
     """Features get edits that are not yet saved, which QGIS can undo. Settings are written at once."""
     from gisgas.io.project_file import write_settings
 
-    commands, workspace, trial = mode.commands, mode.workspace, mode.trial
+    commands, workspace, edits = mode.commands, mode.workspace, mode.attempt.edits
     if (file := workspace.file) is None:
         return
     if not confirm(commands.window, _question(mode.attempt), QMessageBox.StandardButton.Apply):
         return
     by_layer: dict[str, dict[Cell, Any]] = {}
-    for cell, value in trial.changes.items():
+    for cell, value in edits.items():
         by_layer.setdefault(cell.layer, {})[cell] = value
     settings = {cell.field: value for cell, value in by_layer.pop("", {}).items()}
     for name, cells in by_layer.items():
@@ -85,7 +86,7 @@ def apply_to_project(mode: WhatIf) -> None:
 
 def _question(attempt: Any) -> Text:
     lines = [msg("Make these changes in the project?"), Text("")]
-    changes = attempt.changes
+    changes = attempt.describe_edits()
     lines += [
         Text(
             "{where}, {field}: {before} → {after}", {"where": where, "field": field, **_dashed(before, after)}

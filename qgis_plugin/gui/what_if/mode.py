@@ -45,6 +45,7 @@ class WhatIf(QObject):
 
         dock, buttons = self.workspace.dock, self.panel.buttons
         self.held.arrived.connect(self._on_arrived)
+        self.held.checked.connect(self._show_answer)
         self.workspace.polled.connect(self._follow_file)
         events.finished.connect(self._on_finished)
         commands.iface.mapCanvas().mapToolSet.connect(self._on_tool_set)
@@ -216,10 +217,14 @@ class WhatIf(QObject):
         self._refusal = refusal.render(language()) if refusal else ""
         if self.attempt is not None:
             self.map.show(self.attempt)
-        self._show_state()
-        self.panel.answer.show_answer(self.attempt.answer if self.attempt else [])
+        self.held.check(self.attempt)
+        self._show_answer()
         self._show_weather()
         self.redrawn.emit()
+
+    def _show_answer(self) -> None:
+        self._show_state()
+        self.panel.answer.show_answer(self.attempt.answer() if self.attempt else [])
 
     def _show_weather(self) -> None:
         if (box := self.panel.outdoor) is not None:
@@ -241,15 +246,20 @@ class WhatIf(QObject):
         self.workspace.show_trial(trial, self._banner(), is_on_map=self.overlay.is_shown)
 
     def _banner(self) -> tuple[Text, str] | None:
+        """None leaves the banner to the stored results."""
         if not self._is_up and self._tool is None:
-            text = msg("The trial is off the map. The What if tab brings it back.")
-            return None if self.trial.is_empty else (text, NEUTRAL_STYLE)
+            return None
         if self.held.is_reading:
             return msg("Reading the project…"), NEUTRAL_STYLE
         if self._refusal:
             return Text("{reason}", {"reason": self._refusal}), ERROR_STYLE
         if not self.overlay.is_shown:
             return None
-        if self.attempt.after.judged.holds:
-            return msg("{state} it holds. Nothing is saved.", state=self.title), TRIAL_STYLE
-        return msg("{state} it FAILS. Nothing is saved.", state=self.title), TRIAL_STYLE
+        text = msg("{state} it holds.", state=self.title)
+        if not self.attempt.holds:
+            text = msg("{state} it FAILS.", state=self.title)
+        elif self.attempt.findings:
+            text = msg(
+                "{state} it holds. New warnings: {count}.", state=self.title, count=len(self.attempt.findings)
+            )
+        return msg("{outcome} Nothing is saved.", outcome=text) if self.trial.changes else text, TRIAL_STYLE

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gisgas.api.trials import Attempt
+from gisgas.api.attempt import Attempt
 from gisgas.model.registry import LAYERS
 from gisgas.output.styles import trial as styles
 

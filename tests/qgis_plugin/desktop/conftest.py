@@ -32,3 +32,8 @@ def town(user):
     """The same user, who has opened the sample."""
     user.press("demo")
     return user
+
+
+def pytest_collection_modifyitems(items):
+    """Unloading the plugin outdates what the other tests have imported from it, so it comes last."""
+    items.sort(key=lambda item: item.path.name == "test_unloading.py")

@@ -155,3 +155,22 @@ def test_no_banner_makes_the_window_taller(desk):
     desk.dock.widget().widget().layout().activate()
     assert desk.dock.minimumSizeHint().height() < 200
     assert iface.mainWindow().minimumSizeHint().height() == least
+
+
+def test_a_warning_of_the_trial_follows_in_the_background(desk):
+    click_at(desk, 200, -100, typing(size="110x2.7"))
+    desk.wait(lambda: desk.mode.attempt.findings is not None)
+    assert "New warnings" in desk.banner and "rated for" in desk.panel.answer.toPlainText()
+
+
+def test_another_programs_isolation_takes_ours_off_the_map_and_the_tab(desk):
+    desk.press("isolate")
+    click_at(desk, -120, 200)
+    file = desk.workspace.file
+    assert desk.layer("isolation_pipes") in desk.canvas.layers()
+    desk.do(lambda: gisgas.isolate(gisgas.read_project(file), 3).write(file))
+    assert not desk.dock.answer.toPlainText() and desk.layer("isolation_pipes") not in desk.canvas.layers()
+
+    desk.do(iface.newProject)
+    desk.do(lambda: desk.workspace.open(file))
+    assert desk.layer("isolation_pipes") not in desk.canvas.layers()
