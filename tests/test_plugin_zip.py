@@ -98,6 +98,7 @@ def test_the_plugin_uses_nothing_that_only_qt_5_has(top):
         assert "PyQt5" not in source and "exec_(" not in source, path
         tree = ast.parse(source)
         owners = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+        owners |= {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}  # an enum's class
         for node in ast.walk(tree):
             if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "Qt":
                 assert id(node) in owners, f"{path}:{node.lineno}: Qt.{node.attr} is not a scoped enum"
