@@ -31,8 +31,8 @@ _NOTICEABLE_M3H = 0.05
 def describe_trial(summary: Summary) -> Answer:
     """Its `findings` are None until the whole check is done."""
     after, findings = summary["after"], summary["findings"]
-    answer: Blocks = [*_verdict(after, findings or []), *_findings(findings)]
-    answer += [*_pressures(summary), *_changes(summary["changes"])]
+    answer: Blocks = [*_verdict(after, findings or []), *_pressures(summary)]
+    answer += [*_changes(summary["changes"]), *_findings(findings)]
     answer += [*_affected(summary["affected"]), *_stations(summary["stations"])]
     if summary["changes"] and summary["scenario"]:
         answer.append(msg('"Before" is the scenario "{name}".', name=summary["scenario"]))

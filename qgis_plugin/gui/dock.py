@@ -64,12 +64,11 @@ class Dock(QgsDockWidget):
         self.show_busy(False)
 
     def add_buttons(self, to_start: Sequence[Any], run: Any, settings: Any, documents: Any) -> None:
-        styles = Qt.ToolButtonStyle
         for action in to_start:
-            self._start.layout().addWidget(_button(action, styles.ToolButtonTextBesideIcon))
-        self._work.addWidget(_button(run, styles.ToolButtonTextBesideIcon), 1)
-        self._work.addWidget(_button(documents.menuAction(), styles.ToolButtonTextOnly), 1)
-        self._work.addWidget(_button(settings, styles.ToolButtonIconOnly))
+            self._start.layout().addWidget(_button(action, Qt.ToolButtonStyle.ToolButtonTextBesideIcon))
+        self._work.addWidget(_button(run, Qt.ToolButtonStyle.ToolButtonTextBesideIcon), 1)
+        self._work.addWidget(_button(documents.menuAction(), Qt.ToolButtonStyle.ToolButtonTextOnly), 1)
+        self._work.addWidget(_button(settings, Qt.ToolButtonStyle.ToolButtonIconOnly))
 
     def add_group(self, menu: Any, actions: Sequence[Any]) -> None:
         """A row of tools, headed by the menu that holds the rest of their kind."""
