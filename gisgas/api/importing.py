@@ -16,7 +16,7 @@ from ..io.importing.propose import propose_mapping, with_options
 from ..io.importing.reading import Given, read_sources
 from ..io.importing.report import Report, describe_mapping
 from ..io.importing.source import Source
-from ..io.importing.target import require_replaceable, write_import
+from ..io.importing.target import attempt_of, require_replaceable, write_import
 from ..io.text_file import read_text
 from ..model.errors import BadValue, InputError, Problem, check_language
 from ..model.progress import Progress, silent, within
@@ -47,7 +47,8 @@ def import_project(
     `crs` is for sources that have none, `bare_size` for sizes with no wall, and `layers` limits the import to
     the sources so named. `dry_run` does everything but write the project.
 
-    An existing file is refused, unless an import of these sources made it and nobody has edited it since.
+    An existing file is refused, unless it is an earlier try from the same sources that nobody has edited or
+    calculated since. The report then says that it was replaced.
     """
     check_language(lang)
     require_suffix(path)
@@ -63,10 +64,11 @@ def import_project(
     doubts = Doubts()
     given = [sources] if isinstance(sources, str | os.PathLike | Source) else sources
     found = _read(given, saved, encoding, layers, doubts, path)
-    if not dry_run:
-        require_replaceable(path, [source.name for source in found])
     proposed = propose_mapping(found, saved, crs or "")
     entries = {s.name: with_options(proposed[s.name], s, crs, bare_size) for s in found}
+    attempt = attempt_of(found, saved | entries)
+    if not dry_run:
+        require_replaceable(path, attempt)
     with _adding(mapping_path, {name: e for name, e in entries.items() if name not in saved}, lang):
         if show:
             for line in describe_mapping(found, entries):
@@ -80,7 +82,7 @@ def import_project(
         absent = {name: entry for name, entry in saved.items() if name not in entries and not layers}
         imported = import_sources(found, entries, doubts, absent, given_settings)
         if not dry_run:
-            write_import(path, imported, lang, within(progress, 0.7, 1.0))
+            write_import(path, imported, attempt, lang, within(progress, 0.7, 1.0))
     return imported.report
 
 

@@ -28,26 +28,28 @@ def lacking_inputs(path: PathLike) -> list[str]:
 def add_inputs(path: PathLike, names: Iterable[str], *, lang: str = "en") -> list[str]:
     """Add empty layers, as `gauges`, and empty fields, as `pipes.zeta`, with their edit forms in `lang`.
 
-    The name of a layer that the file has stands for every input field that it lacks. Returns what was added.
-    Stored results stay fresh.
+    The name of a layer that the file has stands for every input field that it lacks. Returns what was added,
+    which in a file of an earlier format includes the fields that came since. Stored results stay fresh.
     """
     check_language(lang)
     wanted = [name.strip().lower() for name in ([names] if isinstance(names, str) else names)]
     _require_known(wanted)
     with meta.project_transaction(path, write=True) as db:
         writable_table(db, "pipes")
-        added = [name for name in _lacking(db) if _is_asked_for(name, wanted)]
-        if not added:
+        lacked = _lacking(db)
+        asked_for = [name for name in lacked if _is_asked_for(name, wanted)]
+        if not asked_for:
             return []
         restyled = upgrade(db)
-        for layer, _, field in (name.partition(".") for name in added):
+        for layer, _, field in (name.partition(".") for name in asked_for):
             if field:
                 add_columns(db, writable_table(db, layer), {field: declared_type(LAYERS[layer].field(field))})
                 restyled.append(layer)
             else:
                 add_layer(db, layer, lang)
         store_styles(db, dict.fromkeys(restyled), lang)
-    return added
+        still_lacking = _lacking(db)
+    return [name for name in lacked if name not in still_lacking]
 
 
 def _lacking(db: sqlite3.Connection) -> list[str]:

@@ -9,6 +9,8 @@ from .units import NONE
 
 FORMAT_VERSION = 2
 RESULT_PREFIX = "calc_"
+STALE_VARIABLE = "gisgas_stale"
+"""The QGIS variable that an input layer has while its result fields are outdated."""
 SETTINGS_TABLE = "gisgas_settings"
 SCENARIOS_TABLE = "gisgas_scenarios"
 METERS_TABLE = "gisgas_meters"

@@ -79,7 +79,7 @@ class Import(Algorithm):
         names = [track(given, source_name(layer), layer) for layer in layers]
         file, settings, load = given.saved(given.output()), given.settings(), given.flag("LOAD")
         files, self._file = [whole_file(layer) for layer in layers], file
-        homes = [source[0] for source in map(source_of, layers) if source]
+        homes = [home_of(layer) for layer in layers]
         options = {
             "mapping": given.path("MAPPING"),
             "crs": given.crs("CRS"),
@@ -91,13 +91,15 @@ class Import(Algorithm):
 
         def work(progress: Progress) -> Outcome:
             from gisgas.io.importing.reading import require_other_file
-            from gisgas.io.importing.source import split_source
+            from gisgas.io.importing.source import kept_in, split_source
 
-            for home in homes:
+            for home in (home for home in homes if isinstance(home, Path)):
                 require_other_file(home, file)
             frames = map(_legible, read_frames(layers, within(progress, 0.0, 0.4)), files)
             sources = [
-                s for name, frame in zip(names, frames, strict=True) for s in split_source(name, frame)
+                source
+                for name, frame, home in zip(names, frames, homes, strict=True)
+                for source in kept_in(home, split_source(name, frame))
             ]
             shown: list[Text] = []
             try:
@@ -150,6 +152,12 @@ def read_frames(sources: Sequence[Any], progress: Progress) -> list[Any]:
 
     share = 1 / max(len(sources), 1)
     return [read_frame(s, within(progress, i * share, (i + 1) * share)) for i, s in enumerate(sources)]
+
+
+def home_of(layer: Any) -> Path | str:
+    """The file that a layer is kept in, or else its address with no password."""
+    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    return absolute(path) if path else str(layer.publicSource())
 
 
 def whole_file(layer: Any) -> Path | None:

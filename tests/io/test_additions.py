@@ -21,7 +21,7 @@ RELEASED = ROOT / "tests" / "released"
 @pytest.fixture
 def village(tmp_path):
     path = shutil.copyfile(sample_path("village"), tmp_path / "village.gpkg")
-    for column in ("zeta", "roughness_mm"):
+    for column in ("zeta", "roughness_mm", "continues"):
         sql(path, f"ALTER TABLE pipes DROP COLUMN {column}")
     return path
 
@@ -71,9 +71,22 @@ def test_an_unknown_name_is_refused_and_nothing_is_added(village, name):
 def test_a_file_of_format_1_stays_fresh_and_its_own_columns_stay_in_the_form(tmp_path):
     path = shutil.copyfile(RELEASED / "format_1_own_names.gpkg", tmp_path / "old.gpkg")
     summary = gisgas.read_results(path).summary
-    assert add_inputs(path, ["gauges"]) == ["gauges"]
+    added = add_inputs(path, ["gauges"])
+    assert "gauges" in added and "stations.in_line" not in added
     assert gisgas.read_results(path).summary == summary
     assert "in_line" in [name.lower() for name in tabs(path, "stations")["Your fields"]]
+
+
+def test_the_fields_that_come_with_the_new_format_are_reported_as_added(tmp_path):
+    path = shutil.copyfile(RELEASED / "format_1.gpkg", tmp_path / "old.gpkg")
+    query = (
+        "SELECT table_name || '.' || name FROM gpkg_contents, pragma_table_info(table_name) "
+        "WHERE table_name NOT IN ('gauges', 'gisgas_meta')"
+    )
+    before = set(sql(path, query))
+    added = add_inputs(path, ["gauges"])
+    assert set(added) == {"gauges", *(name for (name,) in set(sql(path, query)) - before)}
+    assert "stations.in_line" in added
 
 
 def test_the_command_lists_and_adds(village, capsys):

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsExpressionContextUtils, QgsProject, QgsRectangle
 
 import gisgas
 from gisgas.io.meta import project_transaction
@@ -130,6 +130,41 @@ def test_stale_results_are_faint_and_leave_no_trace(qgis_project, street, tmp_pa
     show_stale(qgis_project, street, contents, False)
     assert opacities(segments) == {0.8, 1}
     assert not [name for name in segments.styleManager().styles() if "my changes" in name]
+
+
+def labels_on(project, file):
+    layers = [
+        layers_of(project, file, name)[0] for name in ("stations", "consumers", "nodes", "segments", "pipes")
+    ]
+    centre = layers[-1].extent().center()
+    extent = QgsRectangle(centre.x() - 220, centre.y() - 100, centre.x() + 220, centre.y() + 100)
+    return drawn(map_of(layers, extent))[1]
+
+
+def test_stale_figures_are_not_written_and_come_back(qgis_project, street, tmp_path):
+    contents = show_project(qgis_project, street)
+    [stations] = layers_of(qgis_project, street, "stations")
+    QgsExpressionContextUtils.setLayerVariable(stations, "mine", "kept")
+    fresh = labels_on(qgis_project, street)
+    assert {"S\n42 m³/h", "42 m³/h", "30 m³/h", "Ø110x6.3"} <= fresh
+    for theme in ("gisgas", "gisgas_velocity", "gisgas_pressure", "gisgas"):
+        apply_theme(qgis_project, street, theme, contents)
+        show_stale(qgis_project, street, contents, True)
+        assert labels_on(qgis_project, street) == {"S", "Ø110x6.3"}
+
+    assert qgis_project.write(str(tmp_path / "map.qgs"))
+    saved, text = QgsProject(), (tmp_path / "map.qgs").read_text()
+    assert saved.read(str(tmp_path / "map.qgs"))
+    assert labels_on(saved, street) == fresh
+    assert '"gisgas_stale"' not in text and "had_labels" not in text
+
+    show_stale(qgis_project, street, contents, False)
+    assert labels_on(qgis_project, street) == fresh
+    apply_theme(qgis_project, street, "gisgas_velocity", contents)
+    assert any(label.endswith("m/s") for label in labels_on(qgis_project, street))
+    for project in (saved, qgis_project):
+        scope = QgsExpressionContextUtils.layerScope(layers_of(project, street, "stations")[0])
+        assert scope.variable("mine") == "kept"
 
 
 def test_a_theme_opens_the_legend_of_the_segments(qgis_project, street):

@@ -17,7 +17,7 @@ from ...model.text import Text, msg
 from ...model.validation import MAX_FEATURES, check_size
 from ..gpkg.geometry import from_wkb
 from .postgis_login import connect, server_words, unreachable
-from .source import Source, split_source
+from .source import Source, kept_in, split_source
 
 _CONNECTION = re.compile(r"^\s*pg:|[a-z]{2}:/|\b(?:password|dbname|host|service)\s*=", re.IGNORECASE)
 _SPATIAL = ("geometry", "geography")
@@ -77,7 +77,8 @@ def read_postgis(
     with closing(connect(options)) as db:
         db.set_session(isolation_level="REPEATABLE READ", readonly=True)
         try:
-            return _read_tables(db.cursor(), wanted, warn)
+            home = f"{db.info.host}:{db.info.port}/{db.info.dbname}"
+            return kept_in(home, _read_tables(db.cursor(), wanted, warn))
         except (psycopg2.Error, UnicodeDecodeError) as error:
             failure = _refused_query(error)
     raise BadValue(failure)

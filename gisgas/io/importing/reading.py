@@ -28,7 +28,7 @@ from .dxf import read_dxf
 from .gdal import read_with_gdal
 from .headings import is_known_heading
 from .postgis import is_connection, read_postgis
-from .source import Source, split_source
+from .source import Source, kept_in, split_source
 from .wholeness import unfinished_line
 
 _THROUGH_GDAL = (".shp", ".tab", ".mif", ".geojson", ".json")
@@ -64,7 +64,7 @@ def read_sources(
             elif isinstance(item, str):
                 sources += read_postgis(item, wanted, found.warn)
             else:
-                sources += _read(item, encoding, wanted, found)
+                sources += kept_in(item, _read(item, encoding, wanted, found))
         except BadValue as error:
             problems.append(Problem(error.text, str(item) if isinstance(item, Path) else "PostGIS"))
         except InputError as error:

@@ -1,5 +1,6 @@
 """What is imported: a frame with its owner's names, units and habits."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 
@@ -33,6 +34,8 @@ class Source:
     """The CAD drawing that it is a layer of."""
     warnings: tuple[LastingWarning, ...] | None = None
     """Of a layer of a project that an import made: the warnings that go with it."""
+    home: str = ""
+    """The file or the database that it was read from, with no password."""
 
     @property
     def is_settled(self) -> bool:
@@ -57,6 +60,12 @@ class Source:
     def dimension(self) -> int | None:
         """0 for points, 1 for lines, 2 for polygons; None for a table."""
         return None if self.shapes is None else _commonest(_dimensions(self.shapes))
+
+
+def kept_in(home: str | os.PathLike[str], sources: list[Source]) -> list[Source]:
+    """The sources with their home: a file, in one spelling, or a text that names a database."""
+    name = home if isinstance(home, str) else os.path.normcase(os.path.realpath(home))
+    return [replace(source, home=name) for source in sources]
 
 
 def split_source(name: str, frame: pd.DataFrame) -> list[Source]:

@@ -39,7 +39,7 @@ def looks(subject: Subject) -> list[Look]:
         Rule(subject.say(msg("out of service")), closed, line(palette.NEUTRAL, 0.5, "dash")),
     ]
     written = labels(
-        f"'Ø' || coalesce(nullif({subject.field('size')}, ''), {subject.field('calc_size')})",
+        f"'Ø' || coalesce(nullif({subject.field('size')}, ''), {subject.figure('calc_size')})",
         "above",
         points=7,
         up_to_scale=DETAIL_SCALE,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.arrays import Floats
-from ...model.schema import Layer
+from ...model.schema import RESULT_PREFIX, STALE_VARIABLE, Layer
 from ...model.spelling import fold
 from ...model.synonyms import BOOLEANS, CLOSED
 from ...model.text import Text, render
@@ -55,6 +55,11 @@ class Subject:
         found = [column(field) for name in names if (field := self.spelled(name))]
         return f"coalesce({', '.join(found)})" if len(found) > 1 else "".join(found) or "NULL"
 
+    def figure(self, name: str) -> str:
+        """An expression for a field in a label. An input layer's result is NULL while it is stale."""
+        field = self.field(name)
+        return f"if(@{STALE_VARIABLE} IS NULL, {field}, NULL)" if name.startswith(RESULT_PREFIX) else field
+
     def is_true(self, name: str) -> str:
         """An expression for a yes-or-no field, which an old table may hold as text in any of our words.
 
@@ -70,7 +75,7 @@ class Subject:
 
     def number(self, name: str, decimals: int, unit: Text | None = None) -> str:
         """An expression that writes a field as a reader of the language does. NULL where it is empty."""
-        text = f"to_string(round({self.field(name)}, {decimals}))"
+        text = f"to_string(round({self.figure(name)}, {decimals}))"
         text = text if self.lang == "en" else f"replace({text}, '.', ',')"
         return f"{text} || {string(' ' + self.say(unit))}" if unit else text
 

@@ -12,7 +12,7 @@ from gisgas.io.importing.apply import Imported
 from gisgas.io.importing.draft import Draft
 from gisgas.io.importing.mapping_file import mapping_beside, saving_mapping
 from gisgas.io.importing.reading import require_other_file
-from gisgas.io.importing.target import require_replaceable, write_import
+from gisgas.io.importing.target import attempt_of, require_replaceable, write_import
 from gisgas.io.text_file import read_text
 from gisgas.model.errors import InputError, Problem
 from gisgas.model.progress import Progress
@@ -74,12 +74,14 @@ def prepare(draft: Draft, file: Path, progress: Progress) -> tuple[Draft, Import
     keys: Any = draft.inputs
     for source_file in filter(None, (key.file for key in keys)):
         require_other_file(source_file, file)
-    require_replaceable(file, draft.sources)
+    require_replaceable(file, attempt_of(draft.sources.values(), draft.entries))
     imported = draft.imported()
     progress(1.0, msg("Converting the sources"))
     return draft, imported
 
 
-def write(imported: Imported, file: Path, mapping_text: str, lang: str, progress: Progress) -> None:
+def write(
+    draft: Draft, imported: Imported, file: Path, mapping_text: str, lang: str, progress: Progress
+) -> None:
     with saving_mapping(mapping_beside(file), mapping_text):
-        write_import(file, imported, lang, progress)
+        write_import(file, imported, attempt_of(draft.sources.values(), draft.entries), lang, progress)

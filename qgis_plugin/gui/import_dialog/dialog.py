@@ -239,7 +239,7 @@ class ImportDialog(QDialog):
             self._stopped()
             return
         self.verdict.show_step(msg("Writing the new project"))
-        work = partial(write, imported, file, text, language())
+        work = partial(write, draft, imported, file, text, language())
         self._background.start(work, lambda nothing: self._finish(file, imported), self._refuse)
 
     def _finish(self, file: Path, imported: Imported) -> None:

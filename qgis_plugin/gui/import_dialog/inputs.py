@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 from qgis.core import QgsVectorLayerFeatureSource
 
 from gisgas.io.importing.draft import Fetch
-from gisgas.io.importing.source import split_source
+from gisgas.io.importing.source import kept_in, split_source
 from gisgas.model.errors import InputError, Problem
 from gisgas.model.text import msg
 
-from ...algorithms.importing import source_name, whole_file
+from ...algorithms.importing import home_of, source_name, whole_file
 from ...layers.frames import read_frame
-from ...layers.sources import source_of
 
 
 class Input(NamedTuple):
@@ -33,9 +32,9 @@ def from_layer(layer: Any) -> tuple[Input, Fetch]:
         raise InputError(Problem(msg("the layer has unsaved edits. Save them first."), layer.name()))
     if path := whole_file(layer):
         return from_file(path)
-    name, snapshot, home = source_name(layer), _Snapshot(layer), source_of(layer)
-    key = Input(layer.name(), home[0] if home else None, layer.id())
-    return key, lambda progress: split_source(name, read_frame(snapshot, progress))
+    name, snapshot, home = source_name(layer), _Snapshot(layer), home_of(layer)
+    key = Input(layer.name(), home if isinstance(home, Path) else None, layer.id())
+    return key, lambda progress: kept_in(home, split_source(name, read_frame(snapshot, progress)))
 
 
 class _Snapshot:

@@ -146,7 +146,7 @@ def test_a_second_try_asks_before_it_replaces_the_project_and_an_edited_mapping(
     importer.user.workspace.open(project)
     before = mapping.read_bytes()
     layers = [QgsVectorLayer(str(path), path.stem) for path in files[:2]]
-    layers[1].setSubsetString("FID > 0")  # so that QGIS reads it
+    layers[1].setSubsetString("FID >= 0")  # so that QGIS reads it
     importer.dialog.add_layers(layers)
     importer.dialog.load_mapping(mapping)
     importer.select("ГРП")
