@@ -128,6 +128,17 @@ def test_a_whole_project_is_written_in_place_and_a_selection_is_not(chunsky):
     assert part["gas"] == whole["gas"]  # the file's settings came along
 
 
+def test_a_second_import_replaces_only_a_try_from_the_same_files(tmp_path):
+    (other := tmp_path / "other").mkdir()
+    ours, theirs = (
+        [as_shapefile(layer, folder) for layer in street("110х6,3").values()] for folder in (tmp_path, other)
+    )
+    run("import", LAYERS=ours, OUTPUT=tmp_path / "town.gpkg")
+    assert "replaced the earlier try" in run("import", LAYERS=ours, OUTPUT=tmp_path / "town.gpkg")["SUMMARY"]
+    with pytest.raises(Failed, match="are other files"):
+        run("import", LAYERS=theirs, OUTPUT=tmp_path / "town.gpkg")
+
+
 def test_cp1251_shapefiles_and_a_table_are_imported(tmp_path):
     layers = street("110х6,3")
     layers["CONSUMERS"] = scratch(

@@ -87,7 +87,9 @@ def test_every_style_draws_every_feature(town):
     assert len(styles) >= 17
     for name, style in styles:
         shown = opened(town, name, style)
-        if style not in ("gisgas_bare", "gisgas_isolation"):  # these hide the figures of the run
+        # Some styles hide the figures of the run.
+        only_faults = name == "nodes" and style in ("gisgas_size", "gisgas_velocity", "gisgas_allocation")
+        if style not in ("gisgas_bare", "gisgas_isolation") and not only_faults:
             assert None not in classes(shown), (name, style)
         if shown.labeling():
             assert not QgsExpression(shown.labeling().settings().fieldName).hasParserError()

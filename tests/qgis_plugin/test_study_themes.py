@@ -5,6 +5,7 @@ import pytest
 from qgis.core import QgsExpressionContextUtils, QgsProject, QgsRectangle
 
 import gisgas
+from gisgas.cli.main import main
 from gisgas.io.meta import project_transaction
 from gisgas.io.project_file import create_project
 from gisgas.io.project_tables import put_scenario
@@ -13,8 +14,8 @@ from qgis_plugin.layers.sources import layers_of
 from qgis_plugin.layers.stale import show_stale
 from qgis_plugin.layers.themes import apply_theme, current_theme, theme_of_study, theme_titles
 from tests.drawing import layer, pipe, point, station
-from tests.io.projects import run
-from tests.qgis_plugin.test_stored_styles import drawn, map_of
+from tests.io.projects import run, sql
+from tests.qgis_plugin.test_stored_styles import classes, drawn, map_of
 
 ISOLATION = ("isolation_points", "isolation_pipes", "isolation_quarters")
 
@@ -165,6 +166,29 @@ def test_stale_figures_are_not_written_and_come_back(qgis_project, street, tmp_p
     for project in (saved, qgis_project):
         scope = QgsExpressionContextUtils.layerScope(layers_of(project, street, "stations")[0])
         assert scope.variable("mine") == "kept"
+
+
+def test_a_theme_of_segments_writes_no_pressure_that_would_pass_for_its_own_figure(qgis_project, street):
+    contents = show_project(qgis_project, street)
+    assert any(label[0].isdigit() and " " not in label for label in labels_on(qgis_project, street))
+    for theme in ("gisgas_size", "gisgas_velocity", "gisgas_allocation"):
+        apply_theme(qgis_project, street, theme, contents)
+        assert not any(label[0].isdigit() and " " not in label for label in labels_on(qgis_project, street))
+
+
+def test_the_size_theme_writes_the_bore_of_a_pipe_that_has_no_size(qgis_project, street):
+    sql(street, "UPDATE pipes SET size = NULL, inner_mm = 102 WHERE fid = 2")
+    run(street)
+    apply_theme(qgis_project, street, "gisgas_size", show_project(qgis_project, street))
+    assert {"Ø110x6.3", "102 mm"} <= labels_on(qgis_project, street)
+
+
+def test_a_variant_that_runs_out_of_pressure_is_not_drawn_as_a_gain(qgis_project, street):
+    """3 kPa cannot push 4,200 m³/h through the first 100 m, so the two pipes beyond have none."""
+    main(["compare", str(street), "--set", "demand.factor=100"])
+    show_project(qgis_project, street)
+    [segments] = layers_of(qgis_project, street, "compared_segments")
+    assert classes(segments)["no pressure left in the variant"] == 2
 
 
 def test_a_theme_opens_the_legend_of_the_segments(qgis_project, street):

@@ -7,6 +7,7 @@ from ...model.text import msg
 from ...model.units import PA
 from . import palette
 from .classes import Paint, round_limits
+from .density import shrinking
 from .qml.markup import string
 from .qml.renderers import Rule
 from .subject import Subject
@@ -33,7 +34,13 @@ def change_rules(subject: Subject, paint: Paint, *, worse: int) -> list[Rule]:
                     ]
                     classes += _classes(subject, sign, [_NO_CHANGE_PA, *limits], ramp, paint)
             rules.append(Rule(subject.say(label), f'"tier" = {string(tier)}', children=classes))
-    return [*rules, Rule(subject.say(msg("no gas")), '"change_pa" IS NULL', paint(palette.INK))]
+    return rules
+
+
+def no_gas_rules(subject: Subject, room_mm: float, paint: Paint) -> list[Rule]:
+    """What has no change because it has no gas. It lies on top, and shrinks only among its like."""
+    rule = Rule(subject.say(msg("no gas")), '"change_pa" IS NULL', paint(palette.INK).raised(2))
+    return shrinking(subject, room_mm, [rule], np.isnan(subject.values("change_pa")))
 
 
 def _classes(

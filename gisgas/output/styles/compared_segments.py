@@ -4,22 +4,32 @@ from functools import partial
 
 from ...model.text import msg
 from . import palette
-from .changes import change_rules
-from .density import shrinking
-from .network import LINE_ROOM_MM
+from .changes import change_rules, no_gas_rules
+from .density import crowding_scale, shrinking
+from .network import LABEL_ROOM_MM, LINE_ROOM_MM
 from .qml.labels import labels
 from .qml.renderers import Rule, by_rules
 from .qml.symbols import line
 from .subject import Look, Subject
+
+_DRAINED = '"variant_drop_pa" = 0 AND "drop_pa" > 0 AND abs("variant_flow_m3h") > 0.001'
+"""Gas is asked for and no pressure is left to lose, which as a change in the drop would pass for a gain."""
 
 
 def looks(subject: Subject) -> list[Look]:
     grows = Rule(
         subject.say(msg("has to grow")), subject.is_true("grows"), line(palette.faded(palette.WRONG, 0.45), 3)
     )
+    is_growing = subject.values("grows") > 0
     rules = [
-        grows,
+        *shrinking(subject, 2 * LINE_ROOM_MM, [grows], is_growing),
         *shrinking(subject, LINE_ROOM_MM, change_rules(subject, partial(line, width=1.0), worse=1)),
+        *no_gas_rules(subject, LINE_ROOM_MM, partial(line, width=1.0)),
+        Rule(
+            subject.say(msg("no pressure left in the variant")), _DRAINED, line(palette.WRONG, 1.0).raised(2)
+        ),
     ]
     sizes = "if(\"new_size\" <> '', coalesce(\"size\", '') || ' → ' || \"new_size\", NULL)"
-    return [Look("", by_rules(rules), labels(sizes, "inside", bold=True, priority=8))]
+    scale = crowding_scale(subject, 1.5 * LABEL_ROOM_MM, is_growing)
+    written = labels(sizes, "inside", bold=True, crowding_scale=scale, priority=8)
+    return [Look("", by_rules(rules), written)]

@@ -21,7 +21,7 @@ def looks(subject: Subject) -> list[Look]:
         '"contour"', subject.number("demand_m3h", 0, M3H), subject.number("specific_flow", 3, M3H_M)
     )
     ring = """if("kind" = 'ring', "contour", NULL)"""
-    figures = f'if(@map_scale < {DETAIL_SCALE}, {figures}, "contour")'
+    figures = f'if(@map_scale < {DETAIL_SCALE} AND "demand_m3h" > 0, {figures}, "contour")'
     furthest = last_scale(crowding_scale(subject, _ROOM_MM))
     return [
         Look(

@@ -13,16 +13,19 @@ from .qml.symbols import Symbol, marker, ring
 from .subject import Look, Subject
 
 _SHAPES = {"low": ("circle", 2.7), "medium": ("diamond", 3.6), "high": ("square", 2.8)}
+_THEMES_OF_FAULTS = ("size", "velocity", "allocation", "bare")
+"""In these a pressure's colour or figure would be read as the theme's own, so only what fails is drawn."""
 
 
 def looks(subject: Subject) -> list[Look]:
     usual = overview(subject)
     zones = categories(subject, "station", lambda colour: _node("low", colour))
+    faults = by_rules([*short_rules(subject), *_no_gas_rules(subject)])
     return [
         usual,
         usual._replace(name="pressure"),
         Look("zones", _renderer(subject, zones)),
-        Look("bare", by_rules([*short_rules(subject), *_no_gas_rules(subject)])),
+        *(Look(theme, faults) for theme in _THEMES_OF_FAULTS),
         Look("isolation", nothing()),
     ]
 

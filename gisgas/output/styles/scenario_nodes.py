@@ -34,7 +34,7 @@ def looks(subject: Subject) -> list[Look]:
         subject.number("worst_kpa", 3, KPA),
         "beside",
         up_to_scale=DETAIL_SCALE,
-        crowding_scale=crowding_scale(subject, 1.5 * LABEL_ROOM_MM),
+        crowding_scale=crowding_scale(subject, LABEL_ROOM_MM),
         priority=7,
     )
     return [

@@ -29,10 +29,11 @@ def looks(subject: Subject) -> list[Look]:
     velocities = ranges(subject, '"velocity_ms"', _VELOCITIES_MS, MS, palette.INTENSITY, _bold)
     grey = Rule(subject.say(subject.layer.label), '"min_kpa" IS NOT NULL', line(palette.MUTED, _WIDTH))
     path_flow = f'if("path_flow_m3h" > 0, {subject.number("path_flow_m3h", 1, M3H)}, NULL)'
+    size = f"coalesce('Ø' || nullif(\"size\", ''), {subject.number('inner_mm', 0, MM)})"
     return [
         overview(subject),
         Look("pressure", _renderer(subject, pressures)),
-        Look("size", _renderer(subject, _sizes(subject)), _written(subject, "'Ø' || \"size\"")),
+        Look("size", _renderer(subject, _sizes(subject)), _written(subject, size)),
         Look(
             "velocity",
             _renderer(subject, velocities, also_afar=_FAST),
@@ -55,7 +56,8 @@ def overview(subject: Subject) -> Look:
         for tier, label in TIERS.items()
         if tier in subject.distinct("tier")
     ]
-    return Look("", _renderer(subject, tiers), _written(subject, subject.number("flow_m3h", 1, M3H)))
+    flows = _written(subject, subject.number("flow_m3h", 1, M3H), LABEL_ROOM_MM)
+    return Look("", _renderer(subject, tiers), flows)
 
 
 def _renderer(subject: Subject, classes: list[Rule], *, also_afar: str = "") -> str:
@@ -91,14 +93,15 @@ def _bold(colour: str) -> Symbol:
     return _pipe(colour, f"(0.25 + {_WIDTH})")
 
 
-def _written(subject: Subject, expression: str) -> str:
+def _written(subject: Subject, expression: str, room_mm: float = LINE_ROOM_MM) -> str:
+    """A theme's figure shares the map with no pressures, so it needs no more room than its line."""
     return labels(
         expression,
         "below",
         points=7,
         colour="#4a5561",
         up_to_scale=DETAIL_SCALE,
-        crowding_scale=crowding_scale(subject, LABEL_ROOM_MM),
+        crowding_scale=crowding_scale(subject, room_mm),
         priority=3,
         gap_mm=1.1,
         room_mm=14,

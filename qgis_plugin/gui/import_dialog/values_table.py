@@ -77,7 +77,7 @@ class ValuesTable(Table):
         value = entry.defaults.get(field.name) if sample.cell is None else listed.get(sample.code)
         choices, editor = choices_of(entry.layer, field), self.cellWidget(number, _INSTEAD)
         if choices:
-            emptied = {} if sample.cell is None else {"": EMPTY}
+            emptied: dict[Any, Text] = {} if sample.cell is None else {"": EMPTY}
             editor.offer({None: NOTHING, **choices, **emptied}, value)
         else:
             editor.show_value(value)
