@@ -7,154 +7,133 @@
                                        C
 
 Moving B swings the edge AB. The valve and the tee keep their shares of its length, the branch swings in
-its turn, and what stands on the branch follows that. Everything is in plan, in the units of the pipes.
+its turn, and what stands on the branch follows that. Everything is in plan, in metres.
 """
 
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ..model.arrays import Floats
-
-Lines = Mapping[Hashable, Floats]
-"""The vertices of each line, of shape (n, 2)."""
-Box = tuple[float, float, float, float]
+from .polylines import TOUCH_M
+from .stretches import carried, changed_stretches
+from .ties import Box, Line, Spot, Tie, Ties, gap_m, vertex_at
 
 _MOST_VISITS = 50
 """Of one line. Pipes that end on each other in a circle settle by ever smaller steps."""
 
 
-class Stretch(NamedTuple):
-    """The same part of a line before and after an edit."""
-
-    old: Floats
-    new: Floats
-
-
 class Following:
-    """`lines_in` gives the lines that reach into a box, as they were before the edit.
+    """Takes the edits from `old` to `new`. `ties` sees the drawing as it was before them."""
 
-    Points within `same` are one point. A loose end or a point counts as on the nearest pipe within `snap`.
-    """
-
-    def __init__(self, lines_in: Callable[[Box], Lines], same: float, snap: float) -> None:
-        self._lines_in, self._same, self._snap = lines_in, same, max(snap, same)
-        self._old: dict[Hashable, Floats] = {}
-        self.lines: dict[Hashable, Floats] = {}
+    def __init__(self, ties: Ties, old: Mapping[Hashable, Line], new: Mapping[Hashable, Floats]) -> None:
+        self._ties = replace(ties, lines_in=self._old_lines_in)
+        self._lines_in, self._old, self._edits = ties.lines_in, dict(old), new
+        self.lines = dict(new)
         """Each line that was edited or has followed, as it is now."""
-
-    def redraw(self, old: Lines, new: Lines) -> None:
-        """Take these edits, and move the vertices that were joined to them, in whichever line."""
-        self._old.update(old)
-        self.lines.update(new)
-        leaders: dict[tuple[Hashable, int], Hashable] = {}
-        waiting, visits = deque(new), dict.fromkeys(new, 0)
-        while waiting:
-            leader = waiting.popleft()
+        self.spots: dict[Hashable, Floats] = {}
+        """The new place of each spot that has followed."""
+        self._known: dict[Hashable, Spot] = {}
+        self._held: list[tuple[Hashable, Tie]] = []
+        """What was attached to each line that has changed, or whose station has moved."""
+        self._leaders: dict[tuple[Hashable, int | None], Hashable] = {}
+        self._waiting, visits = deque(new), dict.fromkeys(new, 0)
+        while self._waiting:
+            leader = self._waiting.popleft()
             visits[leader] = visits.get(leader, 0) + 1
-            for key, vertex, place in list(self._joined_vertices(leader)):
-                if key in new and not _is_untouched(old[key], new[key], vertex):
-                    continue
-                if leaders.setdefault((key, vertex), leader) != leader:
-                    continue
-                moved = self._move(key, vertex, place)
-                if moved and key not in waiting and visits.get(key, 0) < _MOST_VISITS:
-                    waiting.append(key)
+            if visits[leader] <= _MOST_VISITS:
+                self._lead(leader)
 
-    def boxes(self) -> Iterator[tuple[Stretch, Box]]:
-        """Each stretch that has moved, and the box in which to look for points that stood on it."""
-        for key in self.lines:
-            for stretch in self._stretches(key):
-                yield stretch, _box(stretch.old, self._snap)
+    def left_behind(self) -> list[Hashable]:
+        """The spots and the lines that were attached to a pipe, and are not any more."""
+        now = replace(self._ties, lines_in=self._new_lines_in)
+        return list(dict.fromkeys(tie.key for pipe, tie in self._held if self._is_torn(pipe, tie, now)))
 
-    def carried(self, point: Floats, stretch: Stretch, own: Hashable = None) -> Floats | None:
-        """Where a point goes with this stretch, if it does. `own` is the line whose end the point is."""
-        place = shapely.Point(point)
-        gap = place.distance(shapely.LineString(stretch.old))
-        if gap > self._snap or (gap > self._same and self._has_nearer_line(point, gap, own)):
-            return None
-        to_vertices = np.hypot(*(stretch.old - point).T)
-        vertex = int(to_vertices.argmin())
-        is_at_vertex = to_vertices[vertex] <= gap + self._same
-        if is_at_vertex and len(stretch.old) == len(stretch.new):
-            target = stretch.new[vertex] + (point - stretch.old[vertex])
-        elif abs(place.distance(shapely.LineString(stretch.new)) - gap) <= self._same:
-            return None  # the pipe still runs past it
-        else:
-            target = _at_same_share(point, stretch, keep_offset=gap > self._same)
-        return None if np.array_equal(target, point) else np.asarray(target)
+    def _lead(self, leader: Hashable) -> None:
+        pipe = self._old[leader]
+        for stretch in changed_stretches(pipe.xy, self.lines[leader]):
+            ties = list(self._ties.of_lines(leader, pipe, stretch.old))
+            for tie, spot in self._ties.of_spots(leader, pipe, stretch.old):
+                self._known[tie.key] = spot
+                ties.append(tie)
+            ties = [tie for tie in ties if not self._is_redrawn(tie)]
+            self._held += [(leader, tie) for tie in ties if tie.key != leader]
+            for tie, place in zip(ties, carried(np.array([t.xy for t in ties]), stretch), strict=True):
+                if tie.vertex is not None:
+                    self._move_vertex(tie, place, leader)
+                else:
+                    self._move_spot(tie, place, leader)
 
-    def _stretches(self, key: Hashable) -> list[Stretch]:
-        return _changed_stretches(self._old[key], self.lines[key])
-
-    def _joined_vertices(self, leader: Hashable) -> Iterator[tuple[Hashable, int, Floats]]:
-        """(line, vertex, its new place) for the ends on what has moved, and the vertices shared with it."""
-        for stretch in self._stretches(leader):
-            for key, line in self._lines_in(_box(stretch.old, self._snap)).items():
-                self._old.setdefault(key, line)
-                for vertex in self._candidates(line, stretch):
-                    if (place := self.carried(line[vertex], stretch, key)) is not None:
-                        yield key, vertex, place
-
-    def _candidates(self, line: Floats, stretch: Stretch) -> list[int]:
-        """A bend that merely lies on another pipe's edge is no joint. A riser's top goes with its foot."""
-        anchors = np.vstack([stretch.old, line[[0, -1]]])
-        distances = np.linalg.norm(line[:, None] - anchors[None], axis=2)
-        return [int(vertex) for vertex in np.flatnonzero(distances.min(axis=1) <= self._same)]
-
-    def _has_nearer_line(self, point: Floats, gap: float, own: Hashable) -> bool:
-        near = self._lines_in(_box(point[None], gap))
-        others = [shapely.LineString(line) for key, line in near.items() if key != own]
-        return bool(others) and bool(shapely.distance(others, shapely.Point(point)).min() < gap - self._same)
-
-    def _move(self, key: Hashable, vertex: int, place: Floats) -> bool:
-        line = self.lines.get(key, self._old[key])
-        if np.abs(line[vertex] - place).max() <= self._same * 1e-3:
+    def _is_redrawn(self, tie: Tie) -> bool:
+        """Whether the edit itself has moved or renumbered this vertex."""
+        if tie.key not in self._edits:
             return False
-        self.lines[key] = line.copy()
-        self.lines[key][vertex] = place
-        return True
+        old, new = self._old[tie.key].xy, self._edits[tie.key]
+        return len(old) != len(new) or not np.array_equal(old[tie.vertex], new[tie.vertex])
 
+    def _follows(self, tie: Tie, place: Floats, leader: Hashable) -> bool:
+        """A thing goes with the first that moves it."""
+        if np.abs(self._place(tie) - place).max() <= TOUCH_M * 1e-3:
+            return False
+        return self._leaders.setdefault((tie.key, tie.vertex), leader) == leader
 
-def _changed_stretches(old: Floats, new: Floats) -> list[Stretch]:
-    """Each edge with a moved vertex, or else all that lies between the vertices that both lines keep.
+    def _place(self, tie: Tie) -> Floats:
+        if tie.vertex is None:
+            return self.spots.get(tie.key, tie.xy)
+        return np.asarray(self._line(tie.key)[tie.vertex])
 
-    A line that is only reversed, cut short or drawn further has none.
-    """
-    if np.array_equal(old, new[::-1]):
-        return []
-    if len(old) == len(new):
-        moved = (old != new).any(axis=1)
-        return [Stretch(old[i : i + 2], new[i : i + 2]) for i in np.flatnonzero(moved[:-1] | moved[1:])]
-    head = _shared_vertices(old, new)
-    tail = min(_shared_vertices(old[::-1], new[::-1]), min(len(old), len(new)) - head)
-    start, after = max(head - 1, 0), max(tail - 1, 0)
-    stretch = Stretch(old[start : len(old) - after], new[start : len(new) - after])
-    return [stretch] if min(len(stretch.old), len(stretch.new)) > 1 else []
+    def _line(self, key: Hashable) -> Floats:
+        return self.lines.get(key, self._old[key].xy)
 
+    def _move_vertex(self, tie: Tie, place: Floats, leader: Hashable) -> None:
+        if self._follows(tie, place, leader):
+            self.lines[tie.key] = self._line(tie.key).copy()
+            self.lines[tie.key][tie.vertex] = place
+            if tie.key not in self._waiting:
+                self._waiting.append(tie.key)
 
-def _shared_vertices(old: Floats, new: Floats) -> int:
-    """How many vertices two lines have in common at their start."""
-    count = min(len(old), len(new))
-    differs = (old[:count] != new[:count]).any(axis=1)
-    return int(differs.argmax()) if differs.any() else count
+    def _move_spot(self, tie: Tie, place: Floats, leader: Hashable) -> None:
+        """A station takes the ends of its other pipes along. It does not leave a nearer pipe that passes."""
+        spot = self._known[tie.key]
+        others = dict(self._other_pipes(spot, leader))
+        own_m = gap_m(spot.xy, self._old[leader].xy)
+        passing = [key for key, vertex in others.items() if vertex is None]
+        is_held = any(gap_m(spot.xy, self._old[key].xy) < own_m - TOUCH_M for key in passing)
+        if is_held or not spot.can_move or not self._follows(tie, place, leader):
+            return
+        self.spots[tie.key] = place
+        for key, vertex in others.items():
+            self._held.append((key, tie))
+            if vertex is not None:
+                end = tie._replace(key=key, vertex=vertex, xy=self._old[key].xy[vertex])
+                if not self._is_redrawn(end):
+                    self._move_vertex(end, place + (end.xy - spot.xy), tie.key)
 
+    def _other_pipes(self, spot: Spot, leader: Hashable) -> Iterator[tuple[Hashable, int | None]]:
+        """Of a station, each with its vertex there. Pipes that touch the leader follow it anyway."""
+        pipe = self._old[leader]
+        for key, line in (self._ties.pipes_of(spot) if spot.layer == "stations" else {}).items():
+            vertex = vertex_at(spot.xy, line.xy)
+            touches = vertex is not None and gap_m(line.xy[vertex], pipe.xy) <= TOUCH_M
+            if key != leader and not (touches and line.level.joins(pipe.level)):
+                yield key, vertex
 
-def _is_untouched(old: Floats, new: Floats, vertex: int) -> bool:
-    """Whether the edit left this vertex where it was, and under its number."""
-    return len(old) == len(new) and np.array_equal(old[vertex], new[vertex])
+    def _is_torn(self, pipe: Hashable, tie: Tie, now: Ties) -> bool:
+        place = self._place(tie)
+        gap = gap_m(place, self._line(pipe))
+        if gap > tie.radius_m + TOUCH_M:
+            return True
+        if tie.vertex is not None or gap <= TOUCH_M or self._known[tie.key].layer == "stations":
+            return False
+        return pipe not in now.pipes_of(self._known[tie.key]._replace(xy=place))
 
+    def _old_lines_in(self, box: Box) -> Mapping[Hashable, Line]:
+        lines = self._lines_in(box)
+        self._old.update(lines)
+        return lines
 
-def _at_same_share(point: Floats, stretch: Stretch, *, keep_offset: bool) -> Floats:
-    old, new = shapely.LineString(stretch.old), shapely.LineString(stretch.new)
-    share = old.project(shapely.Point(point), normalized=True) if old.length else 0.0
-    foot, target = shapely.get_coordinates(shapely.line_interpolate_point([old, new], share, normalized=True))
-    return np.asarray(target + (point - foot) if keep_offset else target)
-
-
-def _box(points: Floats, margin: float) -> Box:
-    (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
-    return float(west), float(south), float(east), float(north)
+    def _new_lines_in(self, box: Box) -> Mapping[Hashable, Line]:
+        changed = {key: self._old[key]._replace(xy=xy) for key, xy in self.lines.items()}
+        return {**self._lines_in(box), **changed}

@@ -11,7 +11,7 @@ from .drawing import BESIDE_M, ROUNDING_M, Sketch
 from .graphs import Walks, components, least_by, marked
 from .polylines import HEIGHT, MAP, METRES, TOUCH_M, Hits
 
-_DETOUR = 3
+DETOUR = 3
 """A place is already joined to an end if pipes lead there in less than this many search radii."""
 
 
@@ -102,7 +102,7 @@ def _is_return(sketch: Sketch, ends: Ints, snaps: Hits) -> Bools:
 
 def _not_joined_yet(sketch: Sketch, ends: Ints, hits: Hits, radius: float) -> Hits:
     """Leave out an end's own pipe, and the main beside a stub that is shorter than the radius."""
-    detour = _DETOUR * radius
+    detour = DETOUR * radius
     own = (hits.line == sketch.cut_line[ends[hits.point]]) & (
         np.abs(hits.position - sketch.position[ends[hits.point]]) <= detour
     )
@@ -128,7 +128,7 @@ def _between_groups(sketch: Sketch, ends: Ints, hits: Hits, chosen: Ints, free: 
     apart = apart[least_by(a[apart] * sketch.joint_count + b[apart], hits.distance[apart])]
     # A short pipe may lie between two groups. Joining them would bypass it, and any valve on it.
     start, end = group[sketch.start], group[sketch.end]
-    walks = Walks(sketch.joint_count, start, end, sketch.length_m, a[apart], _DETOUR * snap_m)
+    walks = Walks(sketch.joint_count, start, end, sketch.length_m, a[apart], DETOUR * snap_m)
     return apart[~walks.reach(np.arange(len(apart)), b[apart])]
 
 

@@ -7,7 +7,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
 from ..layers.new_columns import show_new_columns
-from ..layers.snapping import snapping_for
+from ..layers.snapping import snap_to_undrawn, snapping_for
 from ..layers.sources import layers_of, project_files, source_of
 from .form_aids import FormAids
 from .moving_along import MovingAlong
@@ -21,6 +21,7 @@ class Drawing:
         self._aids = FormAids()
         self._watched: dict[Any, MovingAlong | None] = {}
         """The layers of project files, each with its watcher if it holds the pipes."""
+        self._snaps_to_undrawn = False
         self._forms_timer = QTimer()
         self._forms_timer.setSingleShot(True)
         self._connections = [
@@ -28,6 +29,9 @@ class Drawing:
             (self._forms_timer.timeout, self._complete_forms),
             (self._iface.currentLayerChanged, self._narrow_snapping),
             (self._canvas.layersChanged, self._narrow_snapping),
+            (self._canvas.extentsChanged, self._keep_snapping),
+            (self._canvas.destinationCrsChanged, self._keep_snapping),
+            (self._canvas.mapToolSet, self._keep_snapping),
             (self._project.snappingConfigChanged, self._narrow_snapping),
         ]
         for signal, slot in self._connections:
@@ -43,6 +47,7 @@ class Drawing:
             if watcher is not None:
                 watcher.close()
         self._canvas.snappingUtils().setConfig(QgsSnappingConfig(self._project.snappingConfig()))
+        self._snap_to_undrawn(False)
 
     def _living(self) -> dict[Any, MovingAlong | None]:
         return {layer: watcher for layer, watcher in self._watched.items() if not sip.isdeleted(layer)}
@@ -71,6 +76,16 @@ class Drawing:
         """Only the canvas is told. The project keeps its own set-up, so there is nothing to restore in it."""
         config = snapping_for(self._project, self._iface.activeLayer(), self._canvas.layers())
         self._canvas.snappingUtils().setConfig(config)
+        self._snap_to_undrawn(bool(project_files(self._project)))
+
+    def _snap_to_undrawn(self, wanted: bool) -> None:
+        if wanted != self._snaps_to_undrawn:
+            self._snaps_to_undrawn = wanted
+            self._canvas.snappingUtils().clearAllLocators()
+        self._keep_snapping()
+
+    def _keep_snapping(self) -> None:
+        snap_to_undrawn(self._canvas.snappingUtils(), self._snaps_to_undrawn)
 
 
 def _form_signals(layer: Any) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.gui import QgsEditorWidgetWrapper
+from qgis.gui import QgsEditorWidgetWrapper, QgsFilterLineEdit
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QLineEdit, QSpinBox
@@ -31,16 +31,18 @@ class FormAids:
             if wrapper is not None and wrapper.config("Materials"):
                 _offer_sizes(widget, wrapper.config("Materials"), _material_beside(widget, wrapper.layer()))
         elif wrapper is not None and wrapper.field().isNumeric():
-            self._watch_keys(widget, whole="int" in wrapper.field().typeName().lower())
+            self._watch_keys(widget, whole="int" in wrapper.field().typeName().lower(), layer=wrapper.layer())
+        elif wrapper is not None and isinstance(widget, QgsFilterLineEdit) and widget.isNull():
+            widget.selectAll()  # or what is typed would follow the word NULL
         elif not isinstance(widget, QLineEdit) and _is_in_our_algorithm(widget):
             self._watch_keys(widget, whole=isinstance(widget, QSpinBox))
 
-    def _watch_keys(self, widget: Any, *, whole: bool) -> None:
+    def _watch_keys(self, widget: Any, *, whole: bool, layer: Any = None) -> None:
         from .number_keys import NumberKeys
 
         line = widget if isinstance(widget, QLineEdit) else widget.findChild(QLineEdit)
         if not isinstance(line.validator(), NumberKeys):
-            self._keys = NumberKeys(widget, whole=whole)
+            self._keys = NumberKeys(widget, whole=whole, layer=layer)
 
 
 def _wrapper_in_a_project(widget: Any) -> Any:

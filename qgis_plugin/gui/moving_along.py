@@ -4,26 +4,25 @@ QGIS's own topological editing moves only shared vertices, only in layers that a
 vertices into quarters too. QGIS keeps an undo stack for each layer: the points' follow the pipes'.
 """
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import Qgis, QgsGeometry, QgsProject, QgsSettings
+from qgis.core import Qgis, QgsFeatureRequest, QgsGeometry, QgsSettings
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtWidgets import QApplication
 
-from gisgas.model.errors import InputError
-from gisgas.model.registry import LAYERS, SETTINGS
+from gisgas.model.errors import places
 from gisgas.model.text import msg
 
 from ..language import tr
-from ..layers.snapping import ON_PIPES
-from ..layers.sources import layers_of, open_table, source_of
+from ..layers.snapping import layer_to_edit
+from ..layers.sources import source_of
 from .widgets import notify
 
 MOVING_ALONG = "gisgas/move_along"
 """The key of QGIS's setting that turns this off."""
 _COMMAND = msg("Move along with a pipe")
+_MOST_NAMED = 5
 
 
 def is_moving_along() -> bool:
@@ -31,15 +30,13 @@ def is_moving_along() -> bool:
 
 
 class _Move(NamedTuple):
-    """The points of one layer that went along with one command on the pipes."""
+    """One command on the pipes, and the points that went along with it."""
 
     step: int
     """The index of the pipes' undo stack once that command is done."""
-    pipes: dict[int, QgsGeometry]
-    """As that command leaves them. A script's edit may take the place of an undone one unannounced."""
-    layer: Any
-    before: dict[int, QgsGeometry]
-    after: dict[int, QgsGeometry]
+    before: dict[str, dict[int, QgsGeometry]]
+    """The shapes by table, the pipes' too, and by feature id."""
+    after: dict[str, dict[int, QgsGeometry]]
 
 
 class MovingAlong(QObject):
@@ -57,7 +54,9 @@ class MovingAlong(QObject):
         """The layers whose editing was turned on here."""
         self._moved: set[Any] = set()
         """The layers whose points have moved since the pipes were saved."""
-        self._warned: set[str] = set()
+        self._former: dict[int, QgsGeometry] = {}
+        """The redrawn pipes as they were last saved."""
+        self._has_warned_of_filter = False
         self._connections = [
             (pipes.editCommandStarted, self._on_started),
             (pipes.geometryChanged, self._on_redrawn),
@@ -119,15 +118,24 @@ class MovingAlong(QObject):
         title, followers = stack.undoText(), {}
         stack.undo()
         try:
-            joined = Joined(self._pipes, self._edited, _snap_m(source[0]))
-            points = self._points_to_move(source[0], joined)
-            followers = joined.pipes()
+            joined = Joined(source[0], self._pipes, self._edited)
+            followers, left_behind = joined.pipes(), joined.left_behind()
+            after = {"pipes": self._edited | followers, **joined.points()}
+            before = {
+                table: {fid: self._layer(table).getGeometry(fid) for fid in shapes}
+                for table, shapes in after.items()
+            }
         finally:
             self._redo(title, followers)
-        for layer, shapes in points:
-            before = {fid: layer.getGeometry(fid) for fid in shapes}
-            self._moves.append(_Move(stack.index(), self._edited | followers, layer, before, shapes))
-            self._shift(layer, before, shapes)
+        self._moves.append(_Move(stack.index(), before, after))
+        self._former = before["pipes"] | self._former
+        self._shift_all(before, after)
+        self._warn_of_filter()
+        self._warn_of(left_behind)
+
+    def _layer(self, table: str) -> Any:
+        source = source_of(self._pipes)
+        return self._pipes if table == "pipes" else layer_to_edit(source[0], table) if source else None
 
     def _redo(self, title: str, followers: dict[int, QgsGeometry]) -> None:
         if not followers:
@@ -140,25 +148,6 @@ class MovingAlong(QObject):
             self._pipes.changeAttributeValue(fid, column, value)
         self._pipes.endEditCommand()
 
-    def _points_to_move(self, file: Path, joined: Any) -> list[tuple[Any, dict[int, QgsGeometry]]]:
-        """By layer. It warns of those that cannot be reached."""
-        found = []
-        if self._pipes.subsetString():
-            self._warn("pipes")
-        for name in ON_PIPES:
-            copies = layers_of(QgsProject.instance(), file, name)
-            layer = max(copies, key=lambda copy: (copy.isEditable(), not copy.subsetString()), default=None)
-            shapes = joined.points(layer) if layer is not None and layer.isSpatial() else {}
-            if shapes and self._edit(layer):
-                found.append((layer, shapes))
-            elif shapes:
-                self._warn(name)
-            if layer is None or layer.subsetString():
-                whole = open_table(file, name)
-                if whole.isValid() and joined.points(whole).keys() - shapes.keys():
-                    self._warn(name)
-        return found
-
     def _edit(self, layer: Any) -> bool:
         if not layer.isEditable() and layer.startEditing():
             self._opened.append(layer)
@@ -168,15 +157,30 @@ class MovingAlong(QObject):
             notify(self._iface, tr(text), Qgis.MessageLevel.Info)
         return bool(layer.isEditable())
 
-    def _warn(self, name: str) -> None:
-        """Once a layer, until editing stops."""
-        if name not in self._warned:
-            self._warned.add(name)
+    def _warn_of_filter(self) -> None:
+        """Once, until editing stops."""
+        if self._pipes.subsetString() and not self._has_warned_of_filter:
+            self._has_warned_of_filter = True
+            text = msg("{layer}: pipes that the filter hides do not move along.", layer=self._pipes.name())
+            notify(self._iface, tr(text), Qgis.MessageLevel.Warning)
+
+    def _warn_of(self, left_behind: list[tuple[str, int, str]]) -> None:
+        if left_behind:
+            names = [tr(place) for place in places(left_behind)]
             text = msg(
-                "{layer}: what is filtered out, read-only or off the map does not move along with a pipe.",
-                layer=LAYERS[name].label,
+                "No longer on its pipe: {features}. Move it back onto the pipe, or undo.",
+                features=", ".join(names[:_MOST_NAMED])
+                + f" (+{len(names) - _MOST_NAMED})" * (len(names) > _MOST_NAMED),
             )
             notify(self._iface, tr(text), Qgis.MessageLevel.Warning)
+
+    def _warn_of_stranded(self, former: dict[int, QgsGeometry]) -> None:
+        """Of points that stand where pipes were, having been drawn or put back since the pipes moved."""
+        from ..layers.joined import Surroundings
+
+        if former and (source := source_of(self._pipes)):
+            around = Surroundings(source[0], self._pipes, next(iter(former.values())))
+            self._warn_of(around.stranded(former))
 
     def _on_step(self, step: int) -> None:
         """Undo, redo or discarded edits. Saving empties the stack instead."""
@@ -185,37 +189,41 @@ class MovingAlong(QObject):
         previous, self._step = self._step, step
         if not self._pipes.undoStack().count():
             self._moves = []
+        former: dict[int, QgsGeometry] = {}
         for move in reversed(self._moves):
             if step < move.step <= previous:
-                self._shift(move.layer, move.after, move.before, back=True)
+                self._shift_all(move.after, move.before, back=True)
+                former = move.after["pipes"] | former
         redone = [move for move in self._moves if previous < move.step <= step]
-        shapes = {fid: shape for move in redone for fid, shape in move.pipes.items()}
+        shapes = {fid: shape for move in redone for fid, shape in move.after["pipes"].items()}
         if step == previous + 1 and not all(self._pipes.getGeometry(f).equals(shapes[f]) for f in shapes):
+            # A script's edit has taken the place of an undone one, unannounced.
             self._moves = [move for move in self._moves if move.step < step]
             return
         for move in redone:
-            self._shift(move.layer, move.before, move.after)
+            self._shift_all(move.before, move.after)
+            former = move.before["pipes"] | former
+        self._warn_of_stranded(former)
 
-    def _shift(
-        self, layer: Any, start: dict[int, QgsGeometry], end: dict[int, QgsGeometry], *, back: bool = False
-    ) -> None:
-        """Move those points that are still at their start. One that the user has moved since then stays."""
-        if sip.isdeleted(layer):
-            return
-        fids = [fid for fid, shape in start.items() if layer.getGeometry(fid).equals(shape)]
-        if not fids or not self._edit(layer):
+    def _shift_all(self, start: dict[str, Any], end: dict[str, Any], *, back: bool = False) -> None:
+        for table in start:
+            if table != "pipes" and (layer := self._layer(table)) is not None:
+                self._shift(layer, _targets(layer, start[table], end[table]), back=back)
+
+    def _shift(self, layer: Any, end: dict[int, QgsGeometry], *, back: bool) -> None:
+        if not end or not self._edit(layer):
             return
         self._moved.add(layer)
         stack = layer.undoStack()
         if back and stack.undoText() == tr(_COMMAND):
             stack.undo()  # which leaves the layer with no edits, where it had no others
-            if all(layer.getGeometry(fid).equals(end[fid]) for fid in fids):
+            if all(layer.getGeometry(fid).equals(shape) for fid, shape in end.items()):
                 layer.triggerRepaint()
                 return
             stack.redo()
         layer.beginEditCommand(tr(_COMMAND))
-        for fid in fids:
-            layer.changeGeometry(fid, QgsGeometry(end[fid]))
+        for fid, shape in end.items():
+            layer.changeGeometry(fid, QgsGeometry(shape))
         layer.endEditCommand()
         layer.triggerRepaint()
 
@@ -230,6 +238,8 @@ class MovingAlong(QObject):
                     "{layer}: save this layer too. Its points moved along with the pipes.", layer=layer.name()
                 )
                 notify(self._iface, tr(text), Qgis.MessageLevel.Warning)
+        former, self._former = self._former, {}
+        self._warn_of_stranded(former)
 
     def _on_stopped(self) -> None:
         if self._pipes.isEditable():
@@ -237,16 +247,21 @@ class MovingAlong(QObject):
         for layer in self._opened:
             if not sip.isdeleted(layer) and layer.isEditable() and not layer.isModified():
                 layer.rollBack()
-        self._opened, self._warned = [], set()
+        self._opened, self._former, self._has_warned_of_filter = [], {}, False
 
 
-def _snap_m(file: Path) -> float:
-    """The project's snap distance, or the default where its settings cannot be read."""
-    from gisgas.io.reader import read_settings
-    from gisgas.model.settings import resolve_settings
+def _targets(
+    layer: Any, start: dict[int, QgsGeometry], end: dict[int, QgsGeometry]
+) -> dict[int, QgsGeometry]:
+    """Where the points go, by their present ids. One that the user has moved from its start stays.
 
-    key = "topology.snap_m"
-    try:
-        return float(resolve_settings({k: v for k, v in read_settings(file).items() if k == key})[key])
-    except InputError:
-        return float(SETTINGS[key].default)
+    Saving gives a new point another id, so that is known by its place. The newest there is taken.
+    """
+    targets = {fid: end[fid] for fid, shape in start.items() if layer.getGeometry(fid).equals(shape)}
+    for fid, shape in start.items():
+        if fid < 0 and not layer.getFeature(fid).isValid():
+            request = QgsFeatureRequest(shape.boundingBox().buffered(1e-6)).setNoAttributes()
+            there = {feature.id() for feature in layer.getFeatures(request)} - targets.keys()
+            if there:
+                targets[max(there)] = end[fid]
+    return targets

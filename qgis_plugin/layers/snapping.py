@@ -1,17 +1,39 @@
 """What each layer of a project snaps to while it is drawn."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsSnappingConfig, QgsVectorLayer
+from qgis.core import QgsProject, QgsSnappingConfig, QgsVectorLayer
+from qgis.PyQt.QtCore import QMetaObject
 
 from gisgas.model.registry import INPUT_LAYERS, LAYERS
 
 from .loading import is_our_snapping
-from .sources import project_files, source_of
+from .sources import layers_of, project_files, source_of
 
 ON_PIPES = ("valves", "stations", "consumers", "gauges")
 """The layers whose points stand on pipes."""
+
+
+def layer_to_edit(file: Path, table: str) -> Any:
+    """Of a table's layers on the map, the one that is being edited, or else one with no filter, or None."""
+    copies = layers_of(QgsProject.instance(), file, table)
+    return max(copies, key=lambda copy: (copy.isEditable(), not copy.subsetString()), default=None)
+
+
+def snap_to_undrawn(snapping_utils: Any, wanted: bool) -> None:
+    """Let a canvas snap to what the styles leave out, or give it back the user's own option for that.
+
+    QGIS indexes a layer once, with only what is drawn at that scale, and the vertex tool shares the index.
+    It has no such switch for one layer. It resets this one with each new extent, CRS, set of layers or tool.
+    """
+    if wanted:
+        snapping_utils.setEnableSnappingForInvisibleFeature(True)
+    else:  # this slot only reads the option, whose key differs between versions
+        with suppress(RuntimeError):
+            QMetaObject.invokeMethod(snapping_utils, "canvasMapToolChanged")
 
 
 def snapping_for(qgis_project: Any, drawn: Any, visible: Sequence[Any]) -> QgsSnappingConfig:

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from qgis.core import QgsVectorLayerUtils
 from qgis.gui import QgsAttributeForm, QgsEditorWidgetWrapper, QgsGui
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtTest import QTest
@@ -71,6 +72,9 @@ def test_without_the_plugin_the_form_takes_the_locales_separator_and_warns_of_th
             wrappers["outlet_kpa"].widget().selectAll()
             QTest.keyClicks(wrappers["outlet_kpa"].widget(), keys)
             assert wrappers["outlet_kpa"].value() == 2.5, (language, keys)
+        form = QgsAttributeForm(stations, QgsVectorLayerUtils.createFeature(stations))
+        QTest.keyClicks(form.focusProxy(), "Main")
+        assert form.focusProxy().text() == "Main"
         assert "may become 255" in form.findChild(QGroupBox).title()
     finally:
         QLocale.setDefault(usual)

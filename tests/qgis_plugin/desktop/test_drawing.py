@@ -2,11 +2,20 @@
 
 import pytest
 from gisgas.qgis_plugin.gui.additions import ensure_fields
-from qgis.core import QgsField, QgsGeometry, QgsPointXY, QgsSnappingConfig
+from gisgas.qgis_plugin.gui.drawing import Drawing
+from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsPointXY, QgsRuleBasedRenderer, QgsSnappingConfig
 from qgis.gui import QgsAttributeDialog, QgsEditorWidgetWrapper
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QVariant
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDoubleSpinBox, QMessageBox, QSpinBox, QTableView
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QDoubleSpinBox,
+    QMessageBox,
+    QSpinBox,
+    QTableView,
+    QToolButton,
+)
 from qgis.utils import iface
 
 from gisgas import read_project
@@ -67,12 +76,12 @@ def form_of(layer, fid):
     return dialog
 
 
-def type_in(box, keys):
+def type_in(box, keys, leave=None):
     """Returns what was said against it, having put that away."""
     focus(box)
     box.selectAll()
     QTest.keyClicks(box, keys)
-    QTest.keyClick(box, Qt.Key.Key_Tab)
+    QTest.keyClick(box, Qt.Key.Key_Tab) if leave is None else leave()
     QTest.qWait(5)
     shown = [w for w in QApplication.topLevelWidgets() if isinstance(w, QMessageBox) and w.isVisible()]
     said = "".join(message.text() for message in shown)
@@ -90,6 +99,7 @@ def test_a_form_takes_a_comma_or_a_point_or_refuses(street, locale):
         ("en_US", "demand_m3h", "2,5,5", 1200.5, "not a number"),
         ("en_US", "residents_stove", "25,5", 7, "whole number"),
         ("de_DE", "demand_m3h", "24.5", 24.5, ""),
+        ("de_DE", "demand_m3h", "1.200", 24.5, "two ways"),
         ("ru_RU", "demand_m3h", "25.5", 25.5, ""),
         ("ru_RU", "demand_m3h", "1,200", 1.2, ""),
         ("ru_RU", "residents_stove", "25.5", 7, "целое число"),
@@ -100,6 +110,38 @@ def test_a_form_takes_a_comma_or_a_point_or_refuses(street, locale):
         form.accept()
         assert objection in said and bool(said) == bool(objection), keys
         assert quarters.getFeature(1)[field] == stored, keys
+
+
+def test_no_way_out_of_a_box_stores_a_doubtful_number(street, locale):
+    locale("en_US")
+    quarters = street.layer("quarters")
+    quarters.startEditing()
+    table = iface.showAttributeTable(quarters)
+    table.findChild(QToolButton, "mAttributeViewButton").click()
+    street.wait(
+        lambda: table.findChildren(QgsEditorWidgetWrapper) and box_of(table, "demand_m3h").text() == "7"
+    )
+    save = next(
+        b
+        for b in table.findChildren(QToolButton)
+        if b.defaultAction() in table.findChildren(QAction, "mActionSaveEdits")
+    )
+    for keys, leave, stored, objection in [
+        ("1,200", lambda: QTest.mouseClick(save, Qt.MouseButton.LeftButton), 7, "two ways"),
+        ("2,5", lambda: QTest.mouseClick(save, Qt.MouseButton.LeftButton), 2.5, ""),
+        ("1,200", lambda: quarters.commitChanges(False), 2.5, "two ways"),
+        ("-", table.close, 2.5, "not a number"),
+    ]:
+        said = type_in(box_of(table, "demand_m3h"), keys, leave)
+        assert objection in said and bool(said) == bool(objection), keys
+        assert quarters.getFeature(1)["demand_m3h"] == stored
+        assert sql(street.workspace.file, "SELECT demand_m3h FROM quarters") == [(stored,)]
+
+    form = form_of(street.layer("pipes"), 1)  # and a name that is typed at once replaces the word NULL
+    focus(box_of(form, "name"))
+    QTest.keyClicks(box_of(form, "name"), "Main")
+    form.accept()
+    assert street.layer("pipes").getFeature(1)["name"] == "Main"
 
 
 def test_the_attribute_table_takes_a_comma_and_narrows_the_sizes(street, locale):
@@ -252,10 +294,34 @@ def test_saving_the_pipes_saves_the_moves_but_not_the_users_other_edits(street):
     assert "save this layer too" in iface.messageBar().currentItem().text()
 
 
-def test_a_valve_that_a_filter_hides_is_reported(street):
-    street.layer("valves").setSubsetString("fid = 3")
+def warnings():
+    said = "".join(item.text() for item in iface.messageBar().items() if "No longer" in item.text())
+    iface.messageBar().clearWidgets()
+    return said
+
+
+def draw_valve(street, east, north):
+    valves, start = street.layer("valves"), origin(street)
+    valves.startEditing()
+    valve = QgsFeature(valves.fields())
+    valve.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(start.x() + east, start.y() + north)))
+    assert valves.addFeature(valve)
+
+
+def test_undo_finds_a_valve_that_was_saved_meanwhile_and_reports_what_stays(street):
+    draw_valve(street, 90, 0)
     move_corner(street, 100, 40)
-    assert [item for item in iface.messageBar().items() if "Valves: what is filtered out" in item.text()]
+    draw_valve(street, 70, 28)
+    assert street.layer("valves").commitChanges() and not warnings()
+    street.layer("pipes").undoStack().undo()
+    valves = places(street, "valves")["valves"]
+    assert (90, 0) in valves
+    assert f"pipe: valve (fid {valves.index((70, 28)) + 1})." in warnings()
+
+    street.layer("valves").commitChanges()
+    street.layer("valves").setSubsetString("fid <> 1")
+    move_corner(street, 100, -40)
+    assert "pipe: valve (fid 1)." in warnings()
 
 
 def test_a_valve_snaps_to_pipes_only_unless_the_user_has_set_snapping_up(street):
@@ -274,6 +340,17 @@ def test_a_valve_snaps_to_pipes_only_unless_the_user_has_set_snapping_up(street)
     own.setSelfSnapping(False)
     street.workspace.project.setSnappingConfig(own)
     assert snapped(10, 40) == "Quarters"
+
+    draws_nothing = QgsRuleBasedRenderer(QgsRuleBasedRenderer.Rule(None))
+    street.layer("pipes").setRenderer(draws_nothing)  # as a crowded network is from afar
+    for resets_the_option in (street.canvas.zoomOut, iface.actionPan().trigger):
+        resets_the_option()
+        street.canvas.snappingUtils().clearAllLocators()
+        assert snapped(50, -50) == "Pipes"
+    another = Drawing(street.workspace)
+    iface.setActiveLayer(street.layer("pipes"))
+    another.close()
+    assert snapped(50, -50) is None
 
 
 def test_a_layer_or_a_field_is_added_with_one_click_and_the_results_stay_fresh(street):

@@ -27,6 +27,12 @@ _TABS: dict[str, dict[Text, tuple[str, ...]]] = {
 """An input field that is not listed goes on the tab "More". The other layers have few fields, and no tabs."""
 
 
+def first_box(subject: Subject) -> str | None:
+    """The column that has the focus when a form with tabs opens. Other forms open on the read-only fid."""
+    names = _TABS.get(subject.layer.name, {}).get(_MAIN, ())
+    return subject.spelled(names[0]) if names else None
+
+
 def tabs(subject: Subject) -> str:
     """The layout of the form, with every column of the table on one tab."""
     if subject.layer.name not in _TABS:

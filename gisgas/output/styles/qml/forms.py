@@ -11,7 +11,7 @@ from ....model.text import msg
 from ....model.values import parse_size
 from ....norms.tables import load_table
 from ..subject import Subject
-from .form_tabs import tabs
+from .form_tabs import first_box, tabs
 from .markup import column, element, option, text
 
 _NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
@@ -67,6 +67,8 @@ def form(subject: Subject, *, typing: bool = False) -> str:
     }
     if sections["previewExpression"] == ["NULL"]:
         del sections["previewExpression"]
+    if first := first_box(subject):  # or it would open with the word NULL, and typing would follow that
+        sections["defaults"] = [element("default", field=first, expression="''", applyOnUpdate=False)]
     return "".join(element(tag, *children) for tag, children in sections.items()) + tabs(subject)
 
 
