@@ -99,10 +99,13 @@ def _segments(run: Calculation, network: Network, variant: Results, needed: Size
         after["from_node"] == network.start + 1,
     )
     way = np.where(was_forward == is_forward, 1, -1)
+    change_pa = after["drop_pa"] - before["drop_pa"]
+    # A pipe in which the pressure gives out loses less only because there is no more to lose.
+    is_false_gain = (after["min_kpa"] == 0) & (change_pa < 0)
     columns = {
         "variant_flow_m3h": after["flow_m3h"] * way,
         "variant_drop_pa": after["drop_pa"],
-        "change_pa": after["drop_pa"] - before["drop_pa"],
+        "change_pa": change_pa.mask(is_false_gain),
         "new_size": pd.Series(np.where(differs, needed.size, ""), before.index, object),
         "new_material": pd.Series(np.where(differs, needed.material, ""), before.index, object),
         "grows": needed.inner_mm > sizes.inner_mm,

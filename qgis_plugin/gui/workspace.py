@@ -140,6 +140,7 @@ class Workspace(QObject):
         if self.file:
             apply_theme(self.project, self.file, theme, self.contents)
             self.dock.show_themes(theme_titles(self.contents), theme)
+            self._show_state()
 
     def poll(self) -> None:
         if self._layers_changed and not self.lacking:

@@ -187,3 +187,11 @@ def test_a_copy_or_a_second_project_leaves_the_file_untouched(tmp_path, capsys):
     assert main(["compare", str(file), copy]) == 0
     assert "A: Length, m  B: Length, m" in capsys.readouterr().out
     assert (tmp_path / VILLAGE.name).read_bytes() == VILLAGE.read_bytes()
+
+
+def test_a_pipe_whose_pressure_gives_out_shows_no_gain():
+    street = project(
+        [pipe((0, 0), (100, 0)), pipe((100, 0), (200, 0))], [station(0, 0)], consumers=[consumer(200, 0, 42)]
+    )
+    first, second = gisgas.compare(street, {"demand.factor": 100})["compared_segments"]["change_pa"]
+    assert first > 2900 and np.isnan(second)

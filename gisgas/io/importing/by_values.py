@@ -57,7 +57,7 @@ def numbers_in(source: Source, column: str) -> list[float]:
 def share_of(source: Source, column: str, holds: Callable[[Any], object]) -> float:
     """The share of a column's filled cells for which `holds` is true, in a sample from all along it."""
     given = source.frame[column].dropna()
-    given = given[~given.isin([""])]
+    given = given if given.dtype.kind == "M" else given[~given.isin([""])]
     codes, cells = distinct(given.iloc[:: 1 + len(given) // _SPREAD])
     counts = np.bincount(codes[codes >= 0], minlength=len(cells))
     filled = [code for code, cell in enumerate(cells) if not is_blank(cell, MATERIAL)]

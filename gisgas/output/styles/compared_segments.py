@@ -12,8 +12,8 @@ from .qml.renderers import Rule, by_rules
 from .qml.symbols import line
 from .subject import Look, Subject
 
-_DRAINED = '"variant_drop_pa" = 0 AND "drop_pa" > 0 AND abs("variant_flow_m3h") > 0.001'
-"""Gas is asked for and no pressure is left to lose, which as a change in the drop would pass for a gain."""
+_DRAINED = '"change_pa" IS NULL AND "variant_drop_pa" IS NOT NULL AND "drop_pa" IS NOT NULL'
+"""It has gas on both sides of the comparison, but no change, since no pressure is left to lose."""
 
 
 def looks(subject: Subject) -> list[Look]:
