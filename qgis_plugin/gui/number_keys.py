@@ -35,7 +35,7 @@ class _Exits(QObject):
         kind = event.type()
         is_exit = (
             kind == QEvent.Type.Shortcut
-            or (kind == QEvent.Type.Close and watched is self._widget.window())
+            or (kind == QEvent.Type.Close and watched.isWidgetType() and watched.isAncestorOf(self._widget))
             or (kind in _CLICKS and watched.isWidgetType() and not self._is_inside(watched))
         )
         if not is_exit or self._keys.finish():
