@@ -194,4 +194,4 @@ def test_a_pipe_whose_pressure_gives_out_shows_no_gain():
         [pipe((0, 0), (100, 0)), pipe((100, 0), (200, 0))], [station(0, 0)], consumers=[consumer(200, 0, 42)]
     )
     first, second = gisgas.compare(street, {"demand.factor": 100})["compared_segments"]["change_pa"]
-    assert first > 2900 and np.isnan(second)
+    assert first > 2900 and pd.isna(second)

@@ -15,7 +15,7 @@ _ROOM_MM, _LABEL_ROOM_MM = 7, 11.5
 
 def looks(subject: Subject) -> list[Look]:
     demand = f"if(@map_scale < 22000, {subject.number('calc_demand_m3h', 1, M3H)}, NULL)"
-    number = f"coalesce({subject.field('name')}, $id)"
+    number = f"coalesce(nullif({subject.field('name')}, ''), $id)"
     written = labels(
         lines_of(number, demand),
         "inside",
