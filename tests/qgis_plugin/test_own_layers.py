@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     NULL,
     QgsCoordinateTransformContext,
@@ -38,7 +39,12 @@ def as_shapefile(layer, folder):
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = "ESRI Shapefile", "windows-1251"
     path = str(folder / f"{layer.name()}.shp")
-    QgsVectorFileWriter.writeAsVectorFormatV3(layer, path, QgsCoordinateTransformContext(), options)
+    # Other tests write files through pyogrio, whose handler then fails on a GDAL warning in cp1251.
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        QgsVectorFileWriter.writeAsVectorFormatV3(layer, path, QgsCoordinateTransformContext(), options)
+    finally:
+        gdal.PopErrorHandler()
     return path
 
 
