@@ -50,11 +50,6 @@ class Attempt:
         """The trial with these values as well."""
         return self.trial.changed(values, {cell: _value(self._own.inputs, cell) for cell in values})
 
-    def called(self, layer: str, feature: int) -> Json:
-        """A feature's `name`, and whether it `is_shared` with another."""
-        names = self.after.inputs[layer]["name"]
-        return {"name": names.loc[feature], "is_shared": bool((names == names.loc[feature]).sum() > 1)}
-
     def sizes(self, material: str) -> list[str]:
         """Those of the project's catalogue, the thinnest first."""
         catalogue = load_table("pipes", self.after.inputs.tables)
@@ -68,7 +63,7 @@ class Attempt:
         figures = {
             "layer": pointed.layer,
             "feature": pointed.feature,
-            **self.called(pointed.layer, pointed.feature),
+            **self.after.called(pointed.layer, pointed.feature),
             "now": self.figures(pointed),
             "before": None if self.trial.is_empty else self._cards_before.figures(pointed),
             "has_spare": self._cards.has_spare(pointed),
@@ -124,7 +119,7 @@ class Attempt:
         changes = [
             {
                 **cell._asdict(),
-                **({} if cell.feature is None else self.called(cell.layer, cell.feature)),
+                **({} if cell.feature is None else self.after.called(cell.layer, cell.feature)),
                 "before": _value(before, cell),
                 "after": value,
             }

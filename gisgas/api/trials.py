@@ -28,6 +28,8 @@ class Trials:
         self._project, self._basis = project, find_basis(project, progress)
         self._judge = Judge(self._basis.run)
         self._scenarios: dict[str, Solved] = {}
+        self._messages: dict[str, set[str]] = {}
+        """The findings of each scenario that a trial has been checked against."""
         self.standing = self.attempt(Trial())
 
     def attempt(self, trial: Trial) -> "Attempt":
@@ -44,7 +46,10 @@ class Trials:
 
         It takes as long as a run, where `attempt` judges only supply and pressures.
         """
-        before = set(self._calculate(trial.starting_point, progress)["findings"]["message"])
+        start = trial.starting_point
+        if start.scenario not in self._messages:
+            self._messages[start.scenario] = set(self._calculate(start, progress)["findings"]["message"])
+        before = self._messages[start.scenario]
         findings = self._calculate(trial, progress)["findings"]
         new = findings[(findings["severity"] != "note") & ~findings["message"].isin(before)]
         pairs = zip(new["severity"], new["message_data"], strict=True)

@@ -1,11 +1,10 @@
 """A command's answer as data, so that the terminal and QGIS show the same thing."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .errors import KINDS, features_in, place
+from .errors import KINDS, features_in, place, shared_names
 from .text import Text, msg, render
 
 Feature = tuple[str, int]
@@ -128,13 +127,13 @@ def name_cells(features: Iterable[tuple[str, int, str]], *, with_kind: bool = Fa
     valve (fid 4); North (station)
     """
     features = list(features)
-    bearers = Counter((layer, name) for layer, _, name in set(features))
-    with_kind = with_kind or len({layer for layer, _ in bearers}) > 1
+    shared = shared_names(features)
+    with_kind = with_kind or len({layer for layer, _, _ in features}) > 1
 
     def cell(layer: str, fid: int, name: str) -> Text:
         if not name:
             return place(layer, fid)
-        notes = ["{kind}"] * with_kind + ["fid {feature}"] * (bearers[layer, name] > 1)
+        notes = ["{kind}"] * with_kind + ["fid {feature}"] * ((layer, name) in shared)
         template = f"{{name}} ({', '.join(notes)})" if notes else "{name}"
         return Text(template, {"name": name, "kind": KINDS.get(layer, layer), "layer": layer, "feature": fid})
 

@@ -64,8 +64,14 @@ def places(features: Iterable[tuple[str, int, str]]) -> list[Text]:
     ['valve "V7" (fid 1)', 'valve "V7" (fid 2)', 'valve "V8"']
     """
     features = list(features)
+    shared = shared_names(features)
+    return [place(layer, fid, name, with_fid=(layer, name) in shared) for layer, fid, name in features]
+
+
+def shared_names(features: Iterable[tuple[str, int, str]]) -> set[tuple[str, str]]:
+    """Each (layer, name) that more than one of these (layer, fid, name) bears."""
     bearers = Counter((layer, name) for layer, _, name in set(features))
-    return [place(layer, fid, name, with_fid=bearers[layer, name] > 1) for layer, fid, name in features]
+    return {key for key, count in bearers.items() if count > 1}
 
 
 def features_in(value: Any) -> list[tuple[str, int]]:

@@ -109,13 +109,8 @@ class Cards:
         """The station that supplies most of a node's gas."""
         if node < 0 or (row := self._main_stations[node]) < 0:
             return None
-        stations = self._inputs["stations"]
-        name = stations["name"].iloc[row]
-        return {
-            "feature": int(stations.index[row]),
-            "name": name,
-            "is_shared": (stations["name"] == name).sum() > 1,
-        }
+        feature = int(self._inputs["stations"].index[row])
+        return {"feature": feature, **self._outlook.called("stations", feature)}
 
     @cached_property
     def _main_stations(self) -> Ints:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..hydraulics.cascade import SLACK_KPA
 from ..hydraulics.readings import Readings, read_segments
-from ..model.arrays import Bools, Floats, Ints, Objects
+from ..model.arrays import Bools, Floats, Ints, Json, Objects
 from ..network.graphs import min_by, pick
 from ..network.polylines import MAP
 from .baseline import Baseline
@@ -123,6 +123,11 @@ class Outlook:
     def of_layer(self, layer: str) -> pd.DataFrame:
         """The frame of `consumers`, `quarters`, `stations` or `valves`."""
         return getattr(self, layer)
+
+    def called(self, layer: str, feature: int) -> Json:
+        """A feature's `name`, and whether it `is_shared` with another."""
+        names = self.inputs[layer]["name"]
+        return {"name": names.loc[feature], "is_shared": bool((names == names.loc[feature]).sum() > 1)}
 
     def pressures_at(self, nodes: Ints) -> Floats:
         """NaN where there is no gas, or no node."""

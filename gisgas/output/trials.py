@@ -1,6 +1,6 @@
 """The answer of a trial: whether it holds, what was changed, and who is better or worse off."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..model.answer import Answer, Listing, titled
@@ -12,10 +12,8 @@ from ..model.topics.operations import ISOLATION_STATES
 from ..model.units import KPA, M3H
 from .basis import setting_pairs
 from .scenarios import describe_failure
+from .study_rows import Blocks, Summary
 from .summary import describe_chosen
-
-Summary = Mapping[str, Any]
-Blocks = list[Text | Listing]
 
 STATES = {
     "cut_off": msg("no gas"),

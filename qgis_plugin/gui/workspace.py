@@ -97,10 +97,6 @@ class Workspace(QObject):
         return next(iter(layers_of(self.project, self.file, table)), None) if self.file and table else None
 
     @property
-    def scenario(self) -> str:
-        return self.trial.scenario
-
-    @property
     def is_stale(self) -> bool:
         if self.file is None or "segments" not in self.contents.tables:
             return False

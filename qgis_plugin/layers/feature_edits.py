@@ -18,6 +18,7 @@ from gisgas.model.own_fields import own_fields
 from gisgas.model.registry import LAYERS
 from gisgas.model.spelling import plain
 from gisgas.model.text import msg
+from gisgas.model.values import format_value
 
 _TYPES = {"real": QVariant.Double, "integer": QVariant.LongLong, "boolean": QVariant.Bool}
 
@@ -122,7 +123,7 @@ class FeatureEdits:
                 kind = _TYPES.get(LAYERS[name].field(field).kind, QVariant.String)
                 self._require(layer.addAttribute(QgsField(field, kind)), name, None)
             if (column := self._column(name, field)) is not None:
-                cells[column] = cell
+                cells[column] = _as_stored(cell, layer.fields()[column].type(), name, field)
         return cells
 
     def _shape(self, layer: Any, values: Mapping[str, Any]) -> QgsGeometry:
@@ -138,6 +139,21 @@ class FeatureEdits:
         if not is_done:
             text = msg("it cannot be edited, so nothing was changed. The layer may be read-only or filtered.")
             raise InputError(Problem(text, name, None if fid is None else int(fid)))
+
+
+def _as_stored(cell: Any, kind: Any, layer: str, field: str) -> Any:
+    """The value in the type of its column. Refuses one that QGIS would round or drop on saving."""
+    if cell is None or kind == QVariant.Bool:
+        return cell
+    if kind == QVariant.String:
+        return format_value(cell)
+    is_whole = kind in (QVariant.Int, QVariant.LongLong)
+    if isinstance(cell, str) or (is_whole and cell != int(cell)):
+        text = msg(
+            "its column cannot hold {value}, so no feature was changed. Give it another type.", value=cell
+        )
+        raise InputError(Problem(text, layer, field=field))
+    return int(cell) if is_whole else float(cell)
 
 
 def _is_empty(value: Any) -> bool:

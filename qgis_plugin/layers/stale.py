@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsExpressionContextUtils, QgsMapLayerStyle, QgsObjectCustomProperties
-from qgis.PyQt.QtXml import QDomDocument
 
 from gisgas.model.registry import LAYERS
 from gisgas.model.schema import STALE_VARIABLE
 
 from .contents import Contents
 from .sources import source_of
+from .styles import as_document
 
 _OWN_OPACITY, _HAD_LABELS = "gisgas/own_opacity", "gisgas/had_labels"
 _NAMES, _VALUES = "variableNames", "variableValues"
@@ -93,8 +93,7 @@ def _restore_other_styles(manager: Any) -> None:
     for name in set(manager.styles()) - {manager.currentStyle()}:
         xml = manager.style(name).xmlData()
         if _OWN_OPACITY in xml or f'"{STALE_VARIABLE}"' in xml:
-            document = QDomDocument()
-            document.setContent(xml)
+            document = as_document(xml)
             _restore_in_xml(document.documentElement(), document)
             manager.removeStyle(name)
             manager.addStyle(name, QgsMapLayerStyle(document.toString()))

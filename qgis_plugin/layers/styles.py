@@ -45,7 +45,7 @@ def sync_styles(node: Any, styles: Sequence[StoredStyle]) -> None:
     for style in (style for style in styles if style.name in outdated):
         manager.addStyleFromLayer(style.name)
         manager.setCurrentStyle(style.name)
-        layer.importNamedStyle(_document(style.qml))
+        layer.importNamedStyle(as_document(style.qml))
         record[style.name] = [sources[style.name], _look(layer, style.name)]
     gone = outdated - sources.keys()
     if (
@@ -91,7 +91,7 @@ def _look(layer: Any, name: str) -> str:
     return _digest(repr([sorted(_ATTRIBUTE.findall(tag)) for tag in tags]))  # Qt writes them in any order
 
 
-def _document(xml: str) -> QDomDocument:
+def as_document(xml: str) -> QDomDocument:
     document = QDomDocument()
     document.setContent(xml)
     return document

@@ -48,7 +48,7 @@ class FeatureEditor(QDialog):
         form = QFormLayout(self)
         form.addRow(
             plain_label(
-                tr(place(layer, feature, self._attempt.called(layer, feature)["name"], with_fid=True))
+                tr(place(layer, feature, self._attempt.after.called(layer, feature)["name"], with_fid=True))
             )
         )
         if layer == "pipes":

@@ -3,13 +3,11 @@
 from typing import Any
 
 from qgis.core import Qgis
-from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtWidgets import QInputDialog, QLineEdit, QMessageBox
 
 from gisgas.model.errors import InputError
 from gisgas.model.spelling import plain
 from gisgas.model.text import Text, msg
-from gisgas.model.trial import Cell
 
 from ...language import language, tr
 from ..additions import ensure_fields
@@ -49,32 +47,31 @@ def apply_to_project(mode: WhatIf) -> None:
     """Features get edits that are not yet saved, which QGIS can undo. Settings are written at once."""
     from gisgas.io.project_file import write_settings
 
+    from ...layers.feature_edits import FeatureEdits
+
     commands, workspace, edits = mode.commands, mode.workspace, mode.attempt.edits
     if (file := workspace.file) is None:
         return
     if not confirm(commands.window, _question(mode.attempt), QMessageBox.StandardButton.Apply):
         return
-    by_layer: dict[str, dict[Cell, Any]] = {}
-    for cell, value in edits.items():
-        by_layer.setdefault(cell.layer, {})[cell] = value
-    settings = {cell.field: value for cell, value in by_layer.pop("", {}).items()}
-    for name, cells in by_layer.items():
+    features = FeatureEdits(workspace.layer, mode.attempt.after.inputs.settings)
+    settings = {cell.field: value for cell, value in edits.items() if not cell.layer}
+    for name in dict.fromkeys(cell.layer for cell in edits if cell.layer):
         if workspace.layer(name) is None:
             commands.warn(tr(msg("The layer {layer} is not on the map.", layer=name)))
             return
-        if not ensure_fields(commands, name, [cell.field for cell in cells]):
+        if not ensure_fields(commands, name, [cell.field for cell in edits if cell.layer == name]):
             return
-    if settings:
-        try:
+    try:
+        if settings:
             write_settings(file, settings, lang=language())
-        except InputError as error:
-            commands.warn(error.render(language()))
-            return
-        workspace.reread(file)
-    if failed := [name for name, cells in by_layer.items() if not _edit(workspace.layer(name), cells)]:
-        commands.warn(
-            tr(msg("These layers did not take the changes: {layers}. The trial stays.", layers=failed))
-        )
+            workspace.reread(file)
+        with features.making(tr(msg("What if"))):
+            for cell, value in edits.items():
+                if cell.feature is not None:
+                    features.change(cell.layer, cell.feature, {cell.field: value})
+    except InputError as error:
+        commands.warn(error.render(language()))
         return
     mode.leave()
     notify(
@@ -111,31 +108,3 @@ def _question(attempt: Any) -> Text:
 
 def _dashed(before: Any, after: Any) -> dict[str, Any]:
     return {"before": "-" if before is None else before, "after": "-" if after is None else after}
-
-
-def _edit(layer: Any, cells: dict[Cell, Any]) -> bool:
-    """As one step of the layer's undo, or not at all."""
-    if not (layer.isEditable() or layer.startEditing()):
-        return False
-    layer.beginEditCommand(tr(msg("What if")))
-    is_done = all(_set(layer, cell, value) for cell, value in cells.items())
-    layer.endEditCommand() if is_done else layer.destroyEditCommand()
-    return is_done
-
-
-def _set(layer: Any, cell: Cell, value: Any) -> bool:
-    """False where the feature is filtered out, or its column cannot hold the value as it is."""
-    from gisgas.model.values import format_value
-
-    names = [name.strip().lower() for name in layer.fields().names()]
-    if cell.field not in names or not layer.getFeature(cell.feature).isValid():
-        return False
-    field = layer.fields()[names.index(cell.field)]
-    if value is not None and field.type() == QVariant.String:
-        value = format_value(value)
-    elif value is not None and field.type() != QVariant.Bool:
-        is_whole = field.type() in (QVariant.Int, QVariant.LongLong)
-        if isinstance(value, str) or (is_whole and value != int(value)):
-            return False
-        value = int(value) if is_whole else float(value)
-    return bool(layer.changeAttributeValue(cell.feature, names.index(cell.field), value))

@@ -70,31 +70,29 @@ class PointingTool(ClickTool):
         if event.key() == Qt.Key.Key_Escape:
             self.card.put_away()
 
-    def pointed(self) -> Any:
-        """What lies under the pointer, if anything."""
+    def pointed(self, feature: Any) -> Any:
+        """A feature under the pointer, as the core names it."""
         from gisgas.operations.cards import Pointed
 
-        if (feature := self._feature_pointed()) is None:
-            return None
         place = self.on(self.mode.map.pipes.layer, self.toMapCoordinates(self._pixel))
         return Pointed(feature["layer"], feature["feature"], (place.x(), place.y()))
 
     def show_card(self, *, pinned: bool) -> None:
         self.card.put_away()
-        if (pointed := self.pointed()) is not None:
-            card = self.mode.attempt.card(pointed, patient=pinned)
+        if (feature := self.under_pointer()) is not None:
+            card = self.mode.attempt.card(self.pointed(feature), patient=pinned)
             self.card.show_card(card, self.mode.title, self._pixel, pinned=pinned)
-            self.card.marks.add(self._feature_pointed().geometry(), self.mode.map.pipes.layer)
+            self.card.marks.add(feature.geometry(), self.mode.map.pipes.layer)
 
-    def _feature_pointed(self) -> Any:
+    def under_pointer(self) -> Any:
         """A point that shows at this scale, or else a segment, or else a quarter."""
-        if (sheets := self.mode.map) is None or self.mode.attempt is None:
+        if (drawn := self.mode.map) is None or self.mode.attempt is None:
             return None
         point = self.toMapCoordinates(self._pixel)
-        shown = [layer for layer in sheets.point_layers if layer.isInScaleRange(self.canvas().scale())]
+        shown = [layer for layer in drawn.point_layers if layer.isInScaleRange(self.canvas().scale())]
         points = [found for layer in shown for found in self.near(layer, point) if found[0] <= _POINT_PX]
         points.sort(key=lambda found: (round(found[0]), found[1]["layer"] == "consumers"))
-        found = points or self.near(sheets.pipes.layer, point) or self.near(sheets.quarters.layer, point)
+        found = points or self.near(drawn.pipes.layer, point) or self.near(drawn.quarters.layer, point)
         return found[0][1] if found else None
 
     def _rest(self) -> None:
@@ -129,8 +127,9 @@ class WhatIfTool(PointingTool):
     def clicked(self, point: Any) -> None:
         from gisgas.model.trial import Cell
 
-        if (pointed := self.pointed()) is None:
+        if (feature := self.under_pointer()) is None:
             return
+        pointed = self.pointed(feature)
         self.card.put_away()
         if pointed.layer == "valves":
             cell = Cell("valves", pointed.feature, "closed")

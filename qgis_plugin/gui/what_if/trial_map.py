@@ -11,7 +11,7 @@ from gisgas.model.registry import LAYERS
 from gisgas.output.styles import trial as styles
 
 from ...language import language
-from .sheets import Sheet
+from .memory_layer import MemoryLayer
 
 _FEATURE = {"look": str, "layer": str, "feature": int, "name": str}
 _PIPE = {**_FEATURE, **dict.fromkeys(["pressure_kpa", "change_kpa"], float)}
@@ -23,10 +23,10 @@ class TrialMap:
     def __init__(self, standing: Attempt, crs: Any) -> None:
         inputs, lang = standing.after.inputs, language()
         label_scale = styles.label_scale(inputs["pipes"])
-        self.pipes = Sheet("LineString", crs, _PIPE, styles.pipes_style(lang, label_scale))
-        self.points = Sheet("Point", crs, _POINT, styles.points_style(lang, label_scale))
+        self.pipes = MemoryLayer("LineString", crs, _PIPE, styles.pipes_style(lang, label_scale))
+        self.points = MemoryLayer("Point", crs, _POINT, styles.points_style(lang, label_scale))
         self.quarters, self._hit_quarters = (
-            Sheet("MultiPolygon", crs, _FEATURE, styles.quarters_style()) for _ in range(2)
+            MemoryLayer("MultiPolygon", crs, _FEATURE, styles.quarters_style()) for _ in range(2)
         )
         quarters = inputs["quarters"]
         self.quarters.fill(
@@ -34,7 +34,7 @@ class TrialMap:
         )
         self._small = [self._small_points(name, inputs[name], crs, label_scale // 2) for name in _SMALL]
         self._touched = {
-            kind: Sheet(f"Multi{kind}", crs, {"look": str}, styles.touched_style(kind))
+            kind: MemoryLayer(f"Multi{kind}", crs, {"look": str}, styles.touched_style(kind))
             for kind in ("Point", "LineString", "Polygon")
         }
         self._network: Any = None
@@ -47,11 +47,11 @@ class TrialMap:
         touched = self._touched
         above = [touched["Point"], self.points, *self._small, self.pipes]
         below = [touched["LineString"], touched["Polygon"], self._hit_quarters, self.quarters]
-        return [sheet.layer for sheet in (*above, *below)]
+        return [part.layer for part in (*above, *below)]
 
     @property
     def point_layers(self) -> list[Any]:
-        return [sheet.layer for sheet in (self.points, *self._small)]
+        return [part.layer for part in (self.points, *self._small)]
 
     def show(self, attempt: Attempt) -> None:
         self._show_pipes(attempt)
@@ -59,13 +59,13 @@ class TrialMap:
         states = attempt.after.quarters["state"]
         wrong = attempt.after.inputs["quarters"][states != "holds"]
         self._hit_quarters.fill(_shapes(wrong), {"look": states[wrong.index]})
-        for kind, sheet in self._touched.items():
+        for kind, part in self._touched.items():
             shapes = [
                 attempt.after.inputs[layer].geometry.loc[feature]
                 for layer, feature in attempt.touched
                 if LAYERS[layer].geometry == kind
             ]
-            sheet.fill(shapely.force_2d(np.array(shapes, dtype=object)), {"look": ["touched"] * len(shapes)})
+            part.fill(shapely.force_2d(np.array(shapes, dtype=object)), {"look": ["touched"] * len(shapes)})
 
     def _show_pipes(self, attempt: Attempt) -> None:
         after = attempt.after
@@ -99,11 +99,11 @@ class TrialMap:
         self.points.fill(shapes, columns)
 
     @staticmethod
-    def _small_points(layer: str, features: Any, crs: Any, label_scale: int) -> Sheet:
-        sheet = Sheet("Point", crs, _FEATURE, styles.small_points_style(label_scale))
-        sheet.fill(_shapes(features), {**_named(layer, features), "look": [layer] * len(features)})
-        sheet.hide_beyond(styles.symbol_scale(layer, features))
-        return sheet
+    def _small_points(layer: str, features: Any, crs: Any, label_scale: int) -> MemoryLayer:
+        part = MemoryLayer("Point", crs, _FEATURE, styles.small_points_style(label_scale))
+        part.fill(_shapes(features), {**_named(layer, features), "look": [layer] * len(features)})
+        part.hide_beyond(styles.symbol_scale(layer, features))
+        return part
 
 
 def _named(layer: str, features: Any) -> Mapping[str, Any]:

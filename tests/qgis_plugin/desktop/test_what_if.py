@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from gisgas.qgis_plugin.layers.feature_edits import FeatureEdits
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -11,6 +12,7 @@ from qgis.utils import iface
 
 import gisgas
 from gisgas.io.project_file import create_project
+from tests.io.projects import sql
 from tests.qgis_plugin.desktop.user import BUTTON, press_button
 from tests.scenarios.towns import by_hand, two_stations, with_scenarios
 
@@ -125,6 +127,17 @@ def test_an_applied_trial_is_what_the_next_calculation_gives(desk):
     desk.press("run", BUTTON.Save)
     stored = [value if isinstance(value, float) else -1 for value in desk.values("segments", "min_kpa")]
     assert stored == pytest.approx([value if isinstance(value, float) else -1 for value in tried], rel=1e-6)
+
+
+def test_edits_that_a_column_would_round_are_refused_whole(desk):
+    sql(desk.workspace.file, "ALTER TABLE stations DROP COLUMN max_flow_m3h")
+    sql(desk.workspace.file, "ALTER TABLE stations ADD COLUMN max_flow_m3h INTEGER")
+    desk.do(lambda: desk.workspace.reread(desk.workspace.file))
+    edits = FeatureEdits(desk.layer, {})
+    with pytest.raises(gisgas.InputError, match=r"cannot hold 2\.5"), edits.making("Test"):
+        edits.change("valves", 1, {"closed": True})
+        edits.change("stations", 2, {"max_flow_m3h": 2.5})
+    assert not desk.layer("valves").isModified() and not desk.layer("stations").isModified()
 
 
 def test_an_edit_takes_the_trial_off_the_map_until_it_is_calculated(desk):

@@ -4,22 +4,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
-from qgis.PyQt.QtXml import QDomDocument
+
+from ...layers.styles import as_document
 
 Columns = Mapping[str, Sequence[Any]]
 _TYPES = {str: "string", int: "long", float: "double(24,12)"}
 
 
-class Sheet:
+class MemoryLayer:
     def __init__(self, geometry: str, crs: Any, fields: Mapping[str, type], qml: str) -> None:
         options = QgsVectorLayer.LayerOptions()
         options.skipCrsValidation = True
         declared = "&".join(f"field={name}:{_TYPES[kind]}" for name, kind in fields.items())
         self.layer = QgsVectorLayer(f"{geometry}?index=yes&{declared}", "gisgas", "memory", options)
         self.layer.setCrs(crs)
-        style = QDomDocument()
-        style.setContent(qml)
-        self.layer.importNamedStyle(style)
+        self.layer.importNamedStyle(as_document(qml))
         self._ids: list[int] = []
 
     def hide_beyond(self, scale: float) -> None:
