@@ -20,6 +20,8 @@ KINDS = {
     "buildings": msg("building"),
     "utilities": msg("utility line"),
     "gauges": msg("gauge"),
+    "streets": msg("street"),
+    "barriers": msg("barrier"),
 }
 """What one feature of each input layer is called."""
 _OWN_TABLES = {SETTINGS_TABLE, *LAYERS, *TABLES, *SETTINGS}

@@ -72,6 +72,8 @@ class Project:
         addresses: GeoDataFrame | None = field(default=None, kw_only=True)
         buildings: GeoDataFrame | None = field(default=None, kw_only=True)
         utilities: GeoDataFrame | None = field(default=None, kw_only=True)
+        streets: GeoDataFrame | None = field(default=None, kw_only=True)
+        barriers: GeoDataFrame | None = field(default=None, kw_only=True)
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Project":
         """The same project with these settings laid over its own."""

@@ -10,7 +10,10 @@ from .topics import (
     comparison,
     demand,
     design,
+    extension,
+    homes,
     hydraulics,
+    layout,
     leaks,
     metering,
     network,
@@ -19,12 +22,14 @@ from .topics import (
     protection,
     scenarios,
     stations,
+    streets,
 )
 
 _TOPICS = (
     *(network, demand, hydraulics, design, stations),
     *(operations, scenarios, metering, calibration, leaks),
     *(comparison, output, protection),
+    *(streets, layout, homes, extension),
 )
 
 

@@ -30,17 +30,20 @@ MAX_FEATURES = 5_000_000
 MAX_VERTICES = 100_000_000
 
 
-def validate(project: Project) -> Inputs:
-    """The clean inputs. Raises InputError with the problems of every layer, table and setting."""
+def validate(project: Project, *, lead: str = "pipes") -> Inputs:
+    """The clean inputs. Raises InputError with the problems of every layer, table and setting.
+
+    The layer `lead` gives the CRS and the extent. Where it is another, there need be no pipes.
+    """
     if not isinstance(project, Project):
         raise TypeError(
             f"expected a Project, as gisgas.read_project(path) gives, not {type(project).__name__}"
         )
     problems: list[Problem] = []
-    frames = _usable_layers(project, problems)
-    layers = _clean_layers(frames, project.settings, problems)
+    frames = _usable_layers(project, lead, problems)
+    layers = _clean_layers(frames, lead, project.settings, problems)
     settings, tables = settings_and_tables(project, problems)
-    ground = Ground(layers["pipes"].crs, layers["pipes"].total_bounds)
+    ground = Ground(layers[lead].crs, layers[lead].total_bounds)
     drawn, unread = _redrawn(frames, layers), _unread(frames, settings)
     return Inputs(
         layers,
@@ -88,17 +91,19 @@ def validate_layer(project: Project, inputs: Inputs, name: str) -> GeoDataFrame:
     except BadValue as error:
         raise InputError(Problem(error.text, name)) from error
     problems: list[Problem] = []
-    box = extent(np.asarray(inputs["pipes"].geometry.values))
+    box = extent(np.asarray(inputs["pipes" if len(inputs["pipes"]) else "streets"].geometry.values))
     layer = _clean_layer(raw, INPUT_LAYERS[name], project.settings, inputs["pipes"].crs, box, problems)
     if problems:
         raise InputError(problems)
     return layer
 
 
-def _usable_layers(project: Project, problems: list[Problem]) -> dict[str, GeoDataFrame]:
+def _usable_layers(project: Project, lead: str, problems: list[Problem]) -> dict[str, GeoDataFrame]:
     """Every input layer as it was typed. One that is absent or unusable, or that no run reads, is empty."""
     frames = {}
     for name, layer in INPUT_LAYERS.items():
+        if name in (lead, "pipes"):
+            layer = replace(layer, required=name == lead, is_calculated=True)
         try:
             frames[name] = usable_frame(getattr(project, name) if layer.is_calculated else None, layer)
         except BadValue as error:
@@ -108,14 +113,14 @@ def _usable_layers(project: Project, problems: list[Problem]) -> dict[str, GeoDa
 
 
 def _clean_layers(
-    frames: Mapping[str, GeoDataFrame], settings: Mapping[str, Any], problems: list[Problem]
+    frames: Mapping[str, GeoDataFrame], lead: str, settings: Mapping[str, Any], problems: list[Problem]
 ) -> dict[str, GeoDataFrame]:
-    """Every input layer, typed and in the pipes' CRS."""
-    crs = known_crs(frames["pipes"].crs)
-    layers = {"pipes": _clean_layer(frames["pipes"], INPUT_LAYERS["pipes"], settings, crs, None, problems)}
-    box = extent(np.asarray(layers["pipes"].geometry.values))
+    """Every input layer, typed and in the CRS of the layer `lead`."""
+    crs = known_crs(frames[lead].crs)
+    layers = {lead: _clean_layer(frames[lead], INPUT_LAYERS[lead], settings, crs, None, problems)}
+    box = extent(np.asarray(layers[lead].geometry.values))
     for name, raw in frames.items():
-        if name != "pipes":
+        if name != lead:
             layers[name] = _clean_layer(raw, INPUT_LAYERS[name], settings, crs, box, problems)
     return layers
 

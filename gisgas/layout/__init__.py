@@ -1,0 +1,1 @@
+"""Laying out a network along streets. `design.py` has the steps in order."""

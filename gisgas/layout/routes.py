@@ -1,0 +1,86 @@
+"""What the steps of a layout hand to each other: the feeds, the loads and the streets that get a pipe."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from pandas import DataFrame
+
+from ..model.arrays import Bools, Floats, Ints
+from .streets import Streets
+
+
+class Feeds(NamedTuple):
+    """The nodes at which gas can enter the new pipes of one tier."""
+
+    node: Ints
+    working_kpa: Floats
+    pressure_kpa: Floats
+    """What is there before the new loads come: a station's set point, or less on an existing pipe."""
+    spare_m3h: Floats
+    """The flow that it gives with nothing replaced. It may be infinite."""
+    back_m: Floats
+    """The length of existing pipe that leads to it, and that a larger flow may have to replace."""
+
+    @classmethod
+    def at_stations(cls, node: Ints, set_kpa: Floats, most_m3h: Floats) -> "Feeds":
+        return cls(node, set_kpa, set_kpa, most_m3h, np.zeros(len(node)))
+
+    def only(self, rows: Ints | Bools) -> "Feeds":
+        return Feeds._make(column[rows] for column in self)
+
+    def plus(self, other: "Feeds") -> "Feeds":
+        return Feeds._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
+
+
+NO_FEEDS = Feeds(np.zeros(0, dtype=np.intp), *np.zeros((4, 0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The new pipes of one tier. Arrays go by edge of the streets."""
+
+    tier: int
+    feeds: Feeds
+    """Those of the low tier include the new stations."""
+    loads: DataFrame
+    """A row for each load that it serves: `x`, `y`, `m3h`, `homes`, and `radius_m`, within which a pipe must
+    pass. A run draws each from the nearest pipe of its tier. Stations are not among them."""
+    laid: Bools
+    weight_m: Floats
+    """The length as it counts for cost, with the cost factor and clearances. Infinite where no pipe may go."""
+    price: Floats
+    """The estimated price of a metre: of the pipe that is laid there, or else of the narrowest."""
+
+    @property
+    def cost(self) -> float:
+        """The estimate that the search lowers."""
+        return float(self.weight_m[self.laid] @ self.price[self.laid])
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """The whole layout, before it is drawn and sized."""
+
+    streets: Streets
+    low: Route | None
+    supply: Route | None
+    """The pipes above low pressure."""
+    stations: Ints
+    """The nodes of the stations that `supply` feeds and that feed `low`. Most are at the end of a link."""
+
+    @property
+    def each(self) -> list[Route]:
+        return [route for route in (self.low, self.supply) if route]
+
+    def cut(self, edge: Ints, along_m: Floats) -> tuple["Routes", Ints, Ints]:
+        """As `Streets.cut`."""
+        streets, nodes, old = self.streets.cut(edge, along_m)
+        share = streets.length_m / self.streets.length_m[old]
+
+        def recut(route: Route | None) -> Route | None:
+            return route and replace(
+                route, laid=route.laid[old], weight_m=route.weight_m[old] * share, price=route.price[old]
+            )
+
+        return Routes(streets, recut(self.low), recut(self.supply), self.stations), nodes, old
