@@ -16,7 +16,7 @@ import shapely
 from .arrays import Objects
 from .crs import extent
 from .project import Inputs
-from .registry import SETTINGS
+from .registry import INPUT_LAYERS, SETTINGS
 from .schema import FORMAT_VERSION
 
 _NOISE_M = 1e-4
@@ -52,7 +52,7 @@ def _digests(inputs: Inputs, with_z: bool, noise_m: float) -> Iterator[str]:
     for name, frame in sorted({**inputs.layers, **tables}.items()):
         if len(frame):
             exact.update(name.encode())
-            for chunk in _chunks(frame, inputs.drawn.get(name), with_z=with_z):
+            for chunk in _chunks(_calculated_fields(name, frame), inputs.drawn.get(name), with_z=with_z):
                 exact.update(chunk)
     given = {
         key: value
@@ -65,6 +65,12 @@ def _digests(inputs: Inputs, with_z: bool, noise_m: float) -> Iterator[str]:
         digest = exact.copy()
         digest.update(" ".join(rounded).encode())
         yield digest.hexdigest()
+
+
+def _calculated_fields(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    fields = INPUT_LAYERS[name].fields if name in INPUT_LAYERS else ()
+    idle = [field.name for field in fields if not field.affects_results]
+    return frame.drop(columns=idle) if idle else frame
 
 
 def _distances_m(inputs: Inputs) -> list[float]:

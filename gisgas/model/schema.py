@@ -38,6 +38,8 @@ class Field:
     since_format: int = 1
     """The format version that took this name. In an older file, an input column so named is the user's own,
     and the stored results have such a field empty."""
+    affects_results: bool = True
+    """False where a change leaves a stored calculation valid, as a title block's text does."""
 
     @property
     def is_result(self) -> bool:
@@ -55,8 +57,6 @@ class Setting(Field):
     default: Any = None
     unconfirmed: bool = False
     """The default was not checked against a source."""
-    affects_results: bool = True
-    """False where a change leaves a stored calculation valid, as a title block's text does."""
 
 
 @dataclass(frozen=True)
