@@ -81,6 +81,7 @@ def assemble_project(
         for name, layer in INPUT_LAYERS.items()
         if name in given
     }
+    layers.setdefault("pipes", GeoDataFrame(geometry=[], crs=getattr(given.get("streets"), "crs", None)))
     read_catalogues = partial(_read_catalogues, os.path.abspath(folder))
     settings, catalogues = read_catalogues(settings)
     return Project(
@@ -109,7 +110,10 @@ def read_layers(db: sqlite3.Connection, *, user_fields: bool = True) -> dict[str
             if column.strip().lower() in known or (user_fields and _is_user_field(column, kind))
         ]
         try:
-            frames[name] = read_table(db, table, columns)
+            frame = read_table(db, table, columns)
+            if not INPUT_LAYERS[name].is_calculated:
+                with_schema_names(frame, INPUT_LAYERS[name])
+            frames[name] = frame
         except InputError:
             if INPUT_LAYERS[name].is_calculated:
                 raise
@@ -230,6 +234,8 @@ def _require_layers(found: list[str], others: list[str]) -> None:
         )
         return Problem(text, name)
 
+    if "streets" in found:  # a layout starts from them, and draws the pipes itself
+        found = [*found, "pipes"]
     if missing := [name for name, layer in INPUT_LAYERS.items() if layer.required and name not in found]:
         raise InputError(map(absent, missing))
 

@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from ..model.registry import INPUT_LAYERS
 from ..model.schema import SCENARIOS_TABLE
 from . import meta
 from .gpkg.catalog import describe
@@ -36,12 +35,11 @@ def read_summaries(db: sqlite3.Connection, run: Mapping[str, Any]) -> dict[str, 
 
 
 def _digests(db: sqlite3.Connection) -> dict[str, str]:
-    """Of each scenario, and of each layer that no run reads."""
+    """Of each scenario, and of the gauges."""
     parts: dict[str, list[Any]] = defaultdict(list)
-    for name in (name for name, layer in INPUT_LAYERS.items() if not layer.is_calculated):
-        if table := describe(db, name):
-            columns = [*table.columns, *filter(None, [table.geometry])]
-            parts[name] = [row for rows in batches(db, table, columns) for row in rows]
+    if table := describe(db, "gauges"):
+        columns = [*table.columns, *filter(None, [table.geometry])]
+        parts["gauges"] = [row for rows in batches(db, table, columns) for row in rows]
     if (table := describe(db, SCENARIOS_TABLE)) and (column := table.column("scenario")):
         for rows in batches(db, table, [column, *table.columns]):
             for row in rows:

@@ -28,6 +28,10 @@ from .text import msg
 
 MAX_FEATURES = 5_000_000
 MAX_VERTICES = 100_000_000
+NO_STREETS = msg(
+    "a layout needs streets, as a layer of lines. "
+    "Bring them in with Import (`gisgas import`), or add the layer (`gisgas add`) and draw them."
+)
 
 
 def validate(project: Project, *, lead: str = "pipes") -> Inputs:
@@ -105,11 +109,26 @@ def _usable_layers(project: Project, lead: str, problems: list[Problem]) -> dict
         if name in (lead, "pipes"):
             layer = replace(layer, required=name == lead, is_calculated=True)
         try:
+            if name == lead:
+                _require_lead(project, lead)
             frames[name] = usable_frame(getattr(project, name) if layer.is_calculated else None, layer)
         except BadValue as error:
             problems.append(Problem(error.text, name))
             frames[name] = GeoDataFrame(geometry=[])
     return frames
+
+
+def _require_lead(project: Project, lead: str) -> None:
+    """Raises BadValue, with what to do, for a run that has only streets and for a layout that has none."""
+    has_pipes, has_streets = (
+        isinstance(frame, pd.DataFrame) and len(frame) > 0 for frame in (project.pipes, project.streets)
+    )
+    if lead == "pipes" and has_streets and not has_pipes:
+        raise BadValue(
+            msg("there are streets, but no pipes yet. Draw them, or lay them out with `gisgas layout`.")
+        )
+    if lead == "streets" and not has_streets:
+        raise BadValue(NO_STREETS)
 
 
 def _clean_layers(
