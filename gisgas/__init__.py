@@ -25,6 +25,7 @@ _MODULES = {
     "protection_zones": "api.protection",
     "compare": "api.compare",
     "plan": "api.design",
+    "lay_out": "api.layout",
     "accept_sizes": "api.design",
     "capacity": "api.operations",
     "connect": "api.operations",

@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 import gisgas
+from gisgas.model.answer import Answer
 from gisgas.model.progress import Progress, within
 from gisgas.model.registry import LAYERS
 from gisgas.model.text import msg
@@ -79,7 +80,8 @@ class Check(Algorithm):
 
             project = gisgas.read_project(file, settings=settings(), scenario=scenario)
             results = gisgas.calculate(project, resize=resize, progress=progress)
-            return Outcome(_counts(results), describe_check(results), file=file, findings=results["findings"])
+            counts = _counts(results.summary)
+            return Outcome(counts, describe_check(results), file=file, findings=results["findings"])
 
         return work
 
@@ -96,8 +98,7 @@ def run_file(
 ) -> Outcome:
     """Calculate `file` into `target`, which is the file itself or a copy of it."""
     from gisgas.api.files import run_project
-    from gisgas.io.stored import table_names
-    from gisgas.output.summary import describe_findings, describe_run
+    from gisgas.output.summary import describe_run
 
     progress(0.0, msg("Reading the project"))
     results = run_project(
@@ -109,12 +110,23 @@ def run_file(
         lang=language(),
         progress=within(progress, 0.75, 1.0),
     )
-    tables = table_names(target)
-    layers = {name.upper(): uri(target, tables[name]) for name in _OUTPUT_LAYERS}
-    answer = [*describe_run(results.summary), *describe_findings(results, _SHOWN_FINDINGS)]
-    return Outcome(
-        {"OUTPUT": str(target), **layers, **_counts(results)}, answer, file=target, written=True, load=load
-    )
+    answer = [*describe_run(results.summary), *describe_first_findings(results)]
+    return Outcome(run_outputs(target, results.summary), answer, file=target, written=True, load=load)
+
+
+def describe_first_findings(results: Any) -> Answer:
+    from gisgas.output.summary import describe_findings
+
+    return describe_findings(results, _SHOWN_FINDINGS)
+
+
+def run_outputs(file: Path, summary: Any) -> dict[str, Any]:
+    """OUTPUT, and the values of `layer_outputs` and `count_outputs`, for a file that was just calculated."""
+    from gisgas.io.stored import table_names
+
+    tables = table_names(file)
+    layers = {name.upper(): uri(file, tables[name]) for name in _OUTPUT_LAYERS}
+    return {"OUTPUT": str(file), **layers, **_counts(summary)}
 
 
 def layer_outputs(names: tuple[str, ...] = _OUTPUT_LAYERS) -> list[Any]:
@@ -137,6 +149,6 @@ def summary_output() -> Any:
     return QgsProcessingOutputString("SUMMARY", tr(msg("Summary, as JSON")))
 
 
-def _counts(results: Any) -> dict[str, Any]:
-    counts = results.summary["findings"]
-    return {"ERRORS": counts["error"], "WARNINGS": counts["warning"], "SUMMARY": json.dumps(results.summary)}
+def _counts(summary: Any) -> dict[str, Any]:
+    counts = summary["findings"]
+    return {"ERRORS": counts["error"], "WARNINGS": counts["warning"], "SUMMARY": json.dumps(summary)}

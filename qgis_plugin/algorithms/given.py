@@ -202,16 +202,29 @@ class Given:
 
     def point(self, name: str) -> tuple[float, float] | None:
         """In the CRS of the project's pipes, which is also that of a point that names none."""
+        if self._names_a_crs(name):
+            crs, own = self.value("PointCrs", name), open_table(self.project(), "pipes").crs()
+            if crs.isValid() and own.isValid() and crs != own:
+                return self._xy(name, own)
+        return self._xy(name)
+
+    def place(self, name: str) -> tuple[tuple[float, float], str | None] | None:
+        """A point as it was given, and the CRS that it names, if any."""
+        from ..layers.frames import crs_text
+
+        xy = self._xy(name)
+        return xy and (xy, crs_text(self.value("PointCrs", name)) if self._names_a_crs(name) else None)
+
+    def _names_a_crs(self, name: str) -> bool:
+        given = self.parameters.get(name)
+        return "[" in str(given) or isinstance(given, QgsReferencedPointXY)
+
+    def _xy(self, name: str, *crs: Any) -> tuple[float, float] | None:
         given = self.parameters.get(name)
         if not given:
             return None
-        if type(given) is QgsPointXY:  # QGIS 3.22 would read it as (0, 0)
-            return given.x(), given.y()
-        point, crs = self.value("Point", name), self.value("PointCrs", name)
-        if "[" in str(given) or isinstance(given, QgsReferencedPointXY):
-            own = open_table(self.project(), "pipes").crs()
-            if crs.isValid() and own.isValid() and crs != own:
-                point = self.value("Point", name, own)
+        # QGIS 3.22 would read a bare QgsPointXY as (0, 0).
+        point = given if type(given) is QgsPointXY else self.value("Point", name, *crs)
         if point.isEmpty():
             raise InputError(Problem(msg("this is not a place. Write it as x,y."), field=name))
         return point.x(), point.y()

@@ -1,12 +1,15 @@
 """Making a project: an empty one, or the sample."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingParameterCrs
 
 import gisgas
 from gisgas.io.samples import sample_path
+from gisgas.model.errors import InputError, Problem
 from gisgas.model.progress import Progress
 from gisgas.model.text import msg
 
@@ -15,6 +18,7 @@ from ..language import language, tr
 from .base import Algorithm, Work
 from .calculation import count_outputs, layer_outputs, run_file
 from .given import Given, flag_parameter, load_parameter, output_parameter, settings_parameters
+from .laying_out import write_layout
 
 
 class New(Algorithm):
@@ -51,6 +55,7 @@ class Demo(Algorithm):
         service = flag_parameter("SERVICE", msg("With made-up scenarios, meter readings and gauges"))
         return [
             service,
+            flag_parameter("LAYOUT", msg("Instead, lay out a network for a made-up village")),
             load_parameter(),
             output_parameter(msg("Project")),
             *layer_outputs(),
@@ -59,6 +64,10 @@ class Demo(Algorithm):
 
     def plan(self, given: Given) -> Work:
         target, load = given.saved(given.output()), given.flag("LOAD")
+        if given.flag("LAYOUT"):
+            if given.flag("SERVICE"):
+                raise InputError(Problem(msg("These are two samples. Choose one of them."), field="LAYOUT"))
+            return partial(_lay_out_town, target, load)
         if not given.flag("SERVICE"):
             return lambda progress: run_file(sample_path(), target, {}, progress, load=load)
 
@@ -70,3 +79,11 @@ class Demo(Algorithm):
             return replace(outcome, answer=[*outcome.answer, *example.answer])
 
         return in_service
+
+
+def _lay_out_town(target: Path, load: bool, progress: Progress) -> Outcome:
+    from gisgas.api.example_town import made_up_notice, staged_town
+
+    with staged_town(target, lang=language()) as town:
+        outcome = write_layout(gisgas.read_project(town), target, progress, load=load)
+    return replace(outcome, answer=[made_up_notice(town), *outcome.answer])

@@ -13,6 +13,7 @@ from .calibration import Calibrate
 from .design import Accept, Compare, OneStage, Plan
 from .documents import Export, Layouts, Profile, Report, Sheets
 from .importing import Import
+from .laying_out import LayOut
 from .leaks import Leak
 from .metering import Meters
 from .operations import Capacity, Connect, Isolate, Outages
@@ -24,7 +25,7 @@ from .scenarios import Scenarios
 ALGORITHMS = (
     *(New, Demo, Import, Add),
     *(Run, RunLayers, Check),
-    *(Accept, Plan, OneStage, Compare),
+    *(LayOut, Accept, Plan, OneStage, Compare),
     *(Capacity, Outages, Connect, Isolate),
     *(Scenarios, Meters, Calibrate, Leak),
     *(Sheets, Layouts, Report, Export, ProtectionZones, Profile),

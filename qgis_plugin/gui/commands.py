@@ -1,6 +1,5 @@
 """What the buttons do. Anything that takes time goes through a Processing algorithm."""
 
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from ..layers.contents import read_contents
 from ..layers.sources import absolute, unsaved_layers
 from .entries import Entry
 from .finding_places import feature_of
-from .new_dialog import NewProjectDialog, last_folder, remember_folder
+from .new_dialog import NewProjectDialog, free_file, last_folder, remember_folder
 from .runner import Done
 from .widgets import confirm, notify
 from .workspace import Workspace
@@ -58,10 +57,7 @@ class Commands:
     def sample(self) -> None:
         """A new copy each time, since the last one may hold the user's experiments."""
         folder = Path(QgsApplication.qgisSettingsDirPath(), "gisgas")
-        names = (folder / f"chunsky{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
-        self.workspace.runner.start(
-            "demo", {"OUTPUT": str(next(path for path in names if not path.exists()))}
-        )
+        self.workspace.runner.start("demo", {"OUTPUT": str(free_file(folder, "chunsky"))})
 
     def draw(self, name: str) -> None:
         """Go to a layer with QGIS's tool for adding features."""

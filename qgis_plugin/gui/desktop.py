@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from gisgas.model.registry import LAYERS
 from gisgas.model.text import Text, msg
 
+from ..algorithms.laying_out import LayOut
 from ..algorithms.provider import ALGORITHMS
 from ..icons import icon
 from ..language import tr
@@ -22,6 +23,7 @@ from .entries import Entry
 from .finding_places import show_place
 from .follow_ups import FollowUps
 from .import_dialog import ask_import
+from .laying_out import LayoutQuestion
 from .map_tools import ConnectTool, IsolateTool, ProfileTool
 from .what_if.keeping import apply_to_project, keep_as_scenario
 from .what_if.mode import WhatIf
@@ -30,7 +32,7 @@ from .workspace import Workspace
 
 _MENUS = {"design": msg("Design"), "operations": msg("Operation"), "documents": msg("Documents")}
 _MENU_OF_GROUP = {"calculation": "design", **{name: name for name in _MENUS}}
-_WITHOUT_PROJECT = ("new", "open", "demo", "import", "runlayers")
+_WITHOUT_PROJECT = ("new", "open", "demo", "import", "runlayers", "layout")
 _DRAWN = ("pipes", "stations", "quarters", "consumers", "valves")
 _SEEN = "gisgas/started_before"
 
@@ -51,6 +53,7 @@ class Desktop:
         }
         self.drawing = Drawing(self.workspace)
         self.follow_ups = FollowUps(commands)
+        self.layout_question = LayoutQuestion(commands)
         self.additions = AdditionsMenu(commands, self.dock)
         self.actions: dict[str, Any] = {}
         self.toolbar = iface.addToolBar("gisgas")
@@ -77,6 +80,7 @@ class Desktop:
             self._iface.mapCanvas().unsetMapTool(tool)
         self.what_if.close()
         self.follow_ups.close()
+        self.layout_question.close()
         self.drawing.close()
         self.workspace.close()
         self._iface.pluginMenu().removeAction(self.menu.menuAction())
@@ -104,8 +108,10 @@ class Desktop:
             for holder in (self.toolbar, self.menu):
                 holder.addActions(group)
                 holder.addSeparator()
+        layout = self._action("layout", LayOut.TITLE, LayOut.ICON, self.layout_question.ask)
         menus = self._add_algorithms()
-        self.dock.add_buttons(start, run, settings, menus["documents"])
+        menus["design"].insertAction(self.actions["accept"], layout)
+        self.dock.add_buttons([*start, layout], run, settings, menus["documents"])
         self.dock.add_group(menus["design"], [*draw, self.additions.menuAction()])
         self.dock.add_group(menus["operations"], tools)
 

@@ -29,16 +29,21 @@ def remember_folder(file: Path) -> Path:
     return file
 
 
+def free_file(folder: Path, stem: str) -> Path:
+    """The first of town.gpkg, town_2.gpkg and so on that is not taken."""
+    names = (folder / f"{stem}{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
+    return next(path for path in names if not path.exists())
+
+
 class NewProjectDialog(QDialog):
     def __init__(self, crs: QgsCoordinateReferenceSystem, parent: Any = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr(msg("New project")))
-        names = (last_folder() / f"town{f'_{n}' if n > 1 else ''}.gpkg" for n in count(1))
         self.file = QgsFileWidget()
         self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.file.setConfirmOverwrite(False)
         self.file.setFilter(GEOPACKAGE)
-        self.file.setFilePath(str(next(path for path in names if not path.exists())))
+        self.file.setFilePath(str(free_file(last_folder(), "town")))
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setNotSetText(tr(msg("Local grid in metres")))
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)

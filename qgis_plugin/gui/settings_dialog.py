@@ -40,6 +40,7 @@ _PAGES = {
     "clearances": msg("Clearances"),
     "protection": msg("Protection zones"),
     "plan": msg("Planning stations"),
+    "layout": msg("Laying out a network"),
     "studies": msg("Operations"),
     "outages": msg("Outages"),
     "title": msg("Title block"),

@@ -118,7 +118,7 @@ class Workspace(QObject):
             self.iface.setActiveLayer(pipes)
             if blank:
                 self.project.setCrs(pipes.crs())
-            if blank or pipes.featureCount():
+            if blank or self._drawn_layer():
                 QTimer.singleShot(0, self._zoom_to_project)  # once the window has made room for the dock
         self.dock.setUserVisible(True)
 
@@ -191,8 +191,13 @@ class Workspace(QObject):
             self.show_theme(theme_of_study(layers, self.dock.themes.currentData(), self.contents))
 
     def _zoom_to_project(self) -> None:
-        if (pipes := self.layer("pipes")) is not None:
-            self.marks.zoom_to_layer(pipes)
+        if (layer := self._drawn_layer() or self.layer("pipes")) is not None:
+            self.marks.zoom_to_layer(layer)
+
+    def _drawn_layer(self) -> Any:
+        """The layer that shows where the project lies. A town that is to be laid out has only streets."""
+        layers = (self.layer(name) for name in ("pipes", "streets"))
+        return next((layer for layer in layers if layer is not None and layer.featureCount()), None)
 
     def _show_state(self) -> None:
         stale = self.is_stale

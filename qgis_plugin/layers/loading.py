@@ -23,7 +23,8 @@ _TOP_DOWN = (
     *("low_points", "isolation_nodes", "nodes"),
     *("LineString", "Geometry", "isolation_segments", "segments", "pipes"),
     *("utilities", "addresses", "proposed_zones"),
-    *("protection_buildings", "protection_zones", "buildings", "Polygon", "contours", "quarters", None),
+    *("protection_buildings", "protection_zones", "buildings", "streets", "barriers"),
+    *("Polygon", "contours", "quarters", None),
 )
 """A layer stands by its name, or else by its geometry."""
 _UNTICKED = ("pressure_zones", "isolation_stations", "isolation_nodes", "isolation_segments")

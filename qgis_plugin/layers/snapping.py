@@ -56,12 +56,12 @@ def snapping_for(qgis_project: Any, drawn: Any, visible: Sequence[Any]) -> QgsSn
 
 
 def _attracts(table: str | None, drawn: str) -> bool:
-    """`table` is None for a layer from outside the project, such as streets or a survey."""
+    """`table` is None for a layer from outside the project, such as a survey."""
     if drawn in ON_PIPES:
         return table == "pipes"
     name = (table or "").removeprefix("gisgas_").rstrip("0123456789")  # where the user's table has its name
     if name in LAYERS and not LAYERS[name].is_users:
         return False
     if drawn == "pipes":
-        return table not in INPUT_LAYERS or table in ("pipes", *ON_PIPES)
+        return table not in INPUT_LAYERS or table in ("pipes", "streets", *ON_PIPES)
     return table not in ("pipes", *ON_PIPES)

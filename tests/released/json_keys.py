@@ -33,6 +33,8 @@ COMMANDS = {
     "meters": "meters chunsky_in_service.gpkg made_up_readings.csv --weather made_up_weather.csv",
     "calibrate": "calibrate chunsky_in_service.gpkg --suggest 2",
     "leak": "leak chunsky_in_service.gpkg --at 541480,6214200 --hole-mm 20 --minutes 45",
+    "demo of a layout": "demo . --layout",
+    "layout": "layout new_town_input.gpkg -o design.gpkg --scheme one-stage",
 }
 
 

@@ -1,0 +1,71 @@
+"""Laying out a network along streets, and writing it as a new project."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from ..io.gpkg.connection import PathLike, publish, require_free, require_suffix, staged
+from ..io.project_file import create_project
+from ..io.writer import write_study
+from ..layout import design
+from ..model.answer import Answer
+from ..model.progress import Progress, silent, within
+from ..model.project import Project
+from ..model.results import Results
+from ..model.text import msg
+from ..output.layout import describe_layout
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Layout:
+    """The new `project` with its sizes typed in, its `results`, and the study `layers` of the layout."""
+
+    project: Project
+    results: Results
+    layers: Mapping[str, GeoDataFrame]
+    summary: Mapping[str, Any]
+    answer: Answer
+
+    def __getitem__(self, layer: str) -> GeoDataFrame:
+        return self.layers[layer]
+
+    @property
+    def ok(self) -> bool:
+        """True when no finding of the design is an error."""
+        return self.results.ok
+
+    def write(self, path: PathLike, *, lang: str = "en", progress: Progress = silent) -> None:
+        """Make a new, calculated project file, which appears only once it is whole. The name must be free."""
+        progress(0.0, msg("Writing the new project"))
+        require_new_file(path)
+        project = self.project
+        with staged(path, ".gpkg") as draft:
+            warnings = project.import_warnings or None
+            create_project(draft, project.frames(), project.settings, lang=lang, warnings=warnings)
+            writing = within(progress, 0.4, 1.0)
+            write_study(draft, results=self.results, layers=self.layers, lang=lang, progress=writing)
+            publish(draft, path)
+
+
+def lay_out(
+    project: Project, *, scheme: str | None = None, stations: int | None = None, progress: Progress = silent
+) -> Layout:
+    """Design a network along the project's `streets`, from its `stations` to its loads or `buildings`.
+
+    The project's `pipes` are kept and extended. For a new town they are None, or an empty frame. `scheme` is
+    "two-stage", the default, or "one-stage". `stations` fixes the number of new stations.
+    """
+    # The design is a project of its own: it has no file yet, and a scenario's changes become its inputs.
+    start = replace(project, origin=None, scenario="", changed={}, base=None)
+    found = design.lay_out(start, scheme=scheme, stations=stations, progress=progress)
+    return Layout(found.project, found.results, found.layers, found.summary, describe_layout(found.summary))
+
+
+def require_new_file(path: PathLike) -> None:
+    """Refuse a name that `Layout.write` would refuse, so that a caller can ask before minutes of work."""
+    require_suffix(path)
+    require_free(path)
+    with staged(path) as draft:
+        draft.touch()
