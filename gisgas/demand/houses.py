@@ -43,7 +43,7 @@ def over_areas(loads: Loads, network: Network, contours: Contours, inputs: Input
     quarters = np.flatnonzero(is_loaded & ~marked(len(is_loaded), addresses.quarter))
     if not len(quarters):
         return None
-    row, xy = _sample(contours.quarter_shapes[quarters])
+    row, xy = sample_areas(contours.quarter_shapes[quarters])
     weight = 1 / np.bincount(row)[row]
     sampled = _thinned(nearest_offtakes(xy, quarters[row], weight, network, contours, inputs)[0], loads)
     names = ("segment", "share", "flow_m3h", "quarter")
@@ -58,7 +58,7 @@ def _drawn_at(loads: Loads, offtakes: Offtakes) -> Loads:
     return replace(loads, placement=replace(loads.placement, addresses=offtakes))
 
 
-def _sample(shapes: Objects) -> tuple[Ints, Floats]:
+def sample_areas(shapes: Objects) -> tuple[Ints, Floats]:
     """The points of an even grid laid along each shape's sides and inside it: their shape, and x and y."""
     side = int(np.clip(np.sqrt(_MOST_POINTS / len(shapes)), *_SIDE))
     boxes = shapely.get_exterior_ring(shapely.oriented_envelope(shapes))

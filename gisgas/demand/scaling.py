@@ -22,6 +22,11 @@ def stated_factor(group: str, settings: Settings) -> float:
     return float(settings["demand.factor"] * settings[f"demand.factors.{group}"])
 
 
+def typed_flow_factor(settings: Settings) -> float:
+    """What a run multiplies a typed flow by. A peak that has its factors already is divided by it."""
+    return stated_factor(TYPED_KIND, settings) * weather_factor(TYPED_KIND, settings) or 1.0
+
+
 def weather_share(group: str, settings: Settings) -> float:
     """The share of a kind's design peak that goes to heating."""
     return 1.0 if group == "heating" else float(settings.get(f"demand.weather_shares.{group}", 0.0))

@@ -69,19 +69,12 @@ class Case:
 
 def make_case(network: Network, loads: Loads, gas: Gas, inputs: Inputs) -> Case:
     settings, stations, consumers = inputs.settings, inputs["stations"], inputs["consumers"]
-    physics = Physics(
-        settings["method.friction"],
-        gas.density_kg_m3,
-        gas.viscosity_m2_s,
-        settings["method.local_loss_factor"],
-        expansion(settings["gas.temperature_c"], settings["gas.z"]),
-    )
     set_kpa = stations["outlet_kpa"].to_numpy()
     need = np.fmax(consumers["min_pressure_kpa"].to_numpy(), consumers["outlet_kpa"].to_numpy())
     return Case(
         network,
         loads,
-        physics,
+        physics_of(gas, settings),
         settings,
         np.where(stations["closed"], np.nan, set_kpa),
         max_m3h=stations["max_flow_m3h"].fillna(np.inf).to_numpy(),
@@ -91,6 +84,16 @@ def make_case(network: Network, loads: Loads, gas: Gas, inputs: Inputs) -> Case:
         pipe_zeta=_pipe_zeta(network, inputs),
         valve_zeta=_valve_zeta(network, inputs),
         loss_factor=_loss_factors(inputs)[network.pipe],
+    )
+
+
+def physics_of(gas: Gas, settings: Settings) -> Physics:
+    return Physics(
+        settings["method.friction"],
+        gas.density_kg_m3,
+        gas.viscosity_m2_s,
+        settings["method.local_loss_factor"],
+        expansion(settings["gas.temperature_c"], settings["gas.z"]),
     )
 
 

@@ -2,13 +2,35 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Json
-from ..model.progress import Progress, silent
+from ..model.errors import InputError, Problem, not_one_of
+from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.results import Results
+from ..model.text import msg
+from ..model.topics.layout import SCHEMES
+from ..workflow.calculate import calculate
+from .branches import list_branches
+from .briefing import Briefing, write_brief
+from .drawing import Drawn, draw
+from .fitting import Sized, size_design
+from .planning import Planner
+from .rings import close_rings
+from .router import Effort
+from .routes import Routes
+from .site import read_site
+from .summary import summarise
+from .trimming import trimmed
+from .valves import with_valves
+
+_EFFORTS = (Effort(0.45, 0), Effort(0.55, 1), Effort(0.38, 2))
+_RIVALS_UP_TO = 8000
+"""On streets with more nodes, only the first of the efforts is made."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +43,74 @@ class Design:
     summary: Json
 
 
+class _Rival(NamedTuple):
+    routes: Routes
+    drawn: Drawn
+    valves: Json
+    sized: Sized
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """The pipes' own cost, and the estimate of what cost factors and clearances add to it."""
+        length_m = self.routes.streets.length_m
+        added = sum(route.cost - length_m[route.laid] @ route.price[route.laid] for route in self.routes.each)
+        return not self.sized.feasible, self.sized.cost + float(added)
+
+
 def lay_out(
     project: Project, *, scheme: str | None = None, stations: int | None = None, progress: Progress = silent
 ) -> Design:
-    raise NotImplementedError
+    """Choose routes, stations, sizes and valves for all loads that no existing pipe serves."""
+    one_stage = _is_one_stage(scheme, stations)
+    progress(0.0, msg("Checking the input"))
+    briefing = write_brief(read_site(project), one_stage, stations, within(progress, 0.0, 0.1))
+    site = briefing.brief.site
+    planner = Planner(briefing.brief, stations, within(progress, 0.1, 0.3))
+
+    best = _best_rival(planner, briefing, within(progress, 0.3, 0.75))
+    progress(0.75, msg("Closing rings"))
+    ringed, rings = close_rings(best.routes, site)
+    if rings is not None:
+        best = _sized(ringed, briefing, within(progress, 0.78, 0.9))
+
+    fitted = best.sized.typed_in(within(progress, 0.9, 0.92))
+    results = calculate(fitted.design, progress=within(progress, 0.92, 1.0))
+    layers, branches = list_branches(fitted, results)
+    summary = {
+        **summarise(briefing, best.drawn, fitted, results),
+        "rings": rings,
+        "valves": best.valves,
+        "replaced": fitted.replaced,
+        "branches": branches,
+    }
+    return Design(fitted.design, results, layers, summary)
+
+
+def _is_one_stage(scheme: str | None, stations: int | None) -> bool:
+    if scheme is not None and scheme not in SCHEMES:
+        raise InputError(not_one_of("scheme", str(scheme), tuple(SCHEMES)))
+    if scheme == "one-stage" and stations is not None:
+        raise InputError(Problem(msg("A one-stage scheme has no stations to place. Leave out their number.")))
+    if stations is not None and (not isinstance(stations, int | np.integer) or stations < 0):
+        raise InputError(Problem(msg("The number of stations must be a whole number, 0 or more.")))
+    return scheme == "one-stage"
+
+
+def _best_rival(planner: Planner, briefing: Briefing, progress: Progress) -> _Rival:
+    """The search prices pipes by a law. So it is made with several, and real sizes decide between them."""
+    efforts = _EFFORTS if planner.node_count <= _RIVALS_UP_TO else _EFFORTS[:1]
+    rivals: dict[bytes, _Rival] = {}
+    for number, effort in enumerate(efforts):
+        part = within(progress, number / len(efforts), (number + 1) / len(efforts))
+        routes = planner.routes(effort, within(part, 0.0, 0.6))
+        laid = np.concatenate([route.laid for route in routes.each]).tobytes()
+        if laid not in rivals:
+            rivals[laid] = _sized(trimmed(routes, briefing.brief.site), briefing, within(part, 0.6, 1.0))
+    return min(rivals.values(), key=lambda rival: rival.rank)
+
+
+def _sized(routes: Routes, briefing: Briefing, progress: Progress) -> _Rival:
+    brief = briefing.brief
+    drawn = draw(routes, briefing.loads, brief.site, brief.obstacles, briefing.one_stage)
+    design, valves = with_valves(drawn.project, drawn.pipes)
+    return _Rival(routes, drawn, valves, size_design(design, drawn.pipes, progress))

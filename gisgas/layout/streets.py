@@ -110,6 +110,16 @@ class Streets:
         }
         return replace(self, xy=np.vstack([self.xy, xy]), **edges), new
 
+    def moved(self, node: int, xy: Floats) -> "Streets":
+        """The graph with a node, and the ends of its lines, at another place."""
+        places, lines = self.xy.copy(), self.lines.copy()
+        places[node] = xy
+        for edge in np.flatnonzero((self.start == node) | (self.end == node)):
+            vertices = shapely.get_coordinates(lines[edge])
+            vertices[[0, -1]] = places[[self.start[edge], self.end[edge]]]
+            lines[edge] = shapely.LineString(vertices)
+        return replace(self, xy=places, lines=lines)
+
     def connected_to(self, nodes: Ints) -> Bools:
         """By edge, whether the streets lead from it to any of these nodes."""
         return marked(self.node_count, self.part[nodes])[self.part[self.start]]

@@ -12,7 +12,7 @@ from pandas import DataFrame
 from ..demand.allocation import allocate
 from ..demand.contours import takes_load
 from ..demand.loads import TYPED_KIND, Offtakes
-from ..demand.scaling import stated_factor, weather_factor
+from ..demand.scaling import typed_flow_factor
 from ..hydraulics.circuit import concentrate
 from ..model.arrays import Bools, Floats, Ints, Json
 from ..model.demand_terms import BOILER_HOUSES
@@ -47,9 +47,7 @@ def one_stage(project: Project, progress: Progress) -> OneStage:
     regulators = _regulators(prepared, outlet_kpa)
     demand_m3h = regulators["demand_m3h"].to_numpy(copy=True)
     # The scheme keeps the settings that scale typed flows, which must not scale these a second time.
-    regulators["demand_m3h"] /= (
-        stated_factor(TYPED_KIND, inputs.settings) * weather_factor(TYPED_KIND, inputs.settings) or 1
-    )
+    regulators["demand_m3h"] /= typed_flow_factor(inputs.settings)
     quarters = inputs["quarters"]
     stays = (prepared.contours.quarter_tier != LOW) | ~marked(
         len(quarters), prepared.contours.from_quarters.indices

@@ -1,0 +1,100 @@
+"""From a site to what is to be routed: the streets that gas can reach, their feeds, and the new loads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..model.arrays import Ints, Json
+from ..model.errors import InputError, Problem
+from ..model.progress import Progress, within
+from ..model.terms import LOW, TIER_NAMES
+from ..model.text import Text, msg
+from .clearances import Obstacles
+from .existing import Existing
+from .homes import with_homes
+from .loads import list_loads
+from .planning import Brief
+from .routes import Feeds
+from .serving import with_tiers
+from .site import Site
+from .sources import link_sources, supply_tier
+from .street_map import read_streets
+
+
+@dataclass(frozen=True, eq=False)
+class Briefing:
+    """The brief, and what the drawing and the summary need besides."""
+
+    brief: Brief
+    one_stage: bool
+    loads: pd.DataFrame
+    """All of them, with those that existing pipes serve."""
+    unused_sources: Ints
+    """The rows of the stations whose tier gets no new pipes."""
+    summary: Json
+
+
+def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Progress) -> Briefing:
+    progress(0.1, msg("Joining the streets"))
+    streets, street_summary = read_streets(site)
+    existing = Existing(site, within(progress, 0.3, 0.6))
+    streets, sources = link_sources(streets, site, existing.connected_stations)
+    streets, taps = existing.tapped(streets)
+    feeds = {
+        tier: _distinct(sources.feeds.only(sources.tier == tier).plus(taps[tier]))
+        for tier in range(len(TIER_NAMES))
+    }
+    fed = np.concatenate([each.node for each in feeds.values()])
+    supply = supply_tier(feeds)
+    _check_feeds(len(fed) > 0, supply is not None, one_stage, stations)
+
+    progress(0.7, msg("Allocating demand"))
+    site, homes = with_homes(site, streets.only(streets.connected_to(fed)), existing)
+    loads = with_tiers(list_loads(site.inputs, one_stage), streets, existing, site, supply, one_stage)
+    new = loads[~loads["is_served"]]
+    _check_loads(loads, new)
+
+    tiers = [LOW] * bool((new["tier"] == LOW).any()) + ([] if supply is None else [supply])
+    needs_supply = np.flatnonzero(np.isin(feeds[LOW].node, sources.feeds.node[sources.needs_supply]))
+    brief = Brief(
+        site,
+        existing,
+        Obstacles(site),
+        streets,
+        {tier: new[new["tier"] == tier] for tier in tiers},
+        {tier: feeds[tier] for tier in tiers},
+        needs_supply,
+    )
+    unused = sources.row[~np.isin(sources.tier, tiers)]
+    return Briefing(brief, one_stage, loads, unused, {"streets": street_summary, "homes": homes})
+
+
+def _distinct(feeds: Feeds) -> Feeds:
+    """The first feed at each node."""
+    return feeds.only(np.sort(np.unique(feeds.node, return_index=True)[1]))
+
+
+def _check_feeds(has_feed: bool, has_supply: bool, one_stage: bool, stations: int | None) -> None:
+    if not has_feed:
+        _refuse(msg("No source or pipe with gas lies beside a street. Draw a source, or a street to one."))
+    if not has_supply and (one_stage or stations):
+        _refuse(
+            msg(
+                "New stations and house regulators need a source above low pressure, and there is none. "
+                "Raise the outlet_kpa of a source above 5 kPa, or lay out low pressure alone."
+            )
+        )
+
+
+def _check_loads(loads: pd.DataFrame, new: pd.DataFrame) -> None:
+    if not (loads["m3h"] > 0).any():
+        _refuse(msg("Nothing takes gas. Add buildings, quarters or consumers."))
+    if new.empty:
+        _refuse(
+            msg("The existing pipes serve every load already. Add the new loads, and the streets to them.")
+        )
+
+
+def _refuse(text: Text) -> None:
+    raise InputError(Problem(text))

@@ -1,0 +1,88 @@
+"""The user's stations that feed no pipe yet, linked to the streets."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..model.arrays import Bools, Floats, Ints
+from ..model.errors import InputError, Problem
+from ..model.terms import HIGH, LOW, MEDIUM
+from ..model.text import msg, named
+from ..network.attach import points_in_metres
+from ..network.graphs import least_by, marked
+from ..norms.flow import tier_of
+from .routes import Feeds
+from .site import Site
+from .streets import Streets
+from .taps import find_taps
+
+_ON_STREET_M = 0.3
+"""A station this near to a node stands on it."""
+_ASIDE_M = 2.0
+"""How far the pipes of another tier pass by a station, so that a run does not take them for its own."""
+_TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
+
+
+class Sources(NamedTuple):
+    """Arrays by source."""
+
+    row: Ints
+    """In `stations`."""
+    feeds: Feeds
+    needs_supply: Bools
+    """It gives low pressure, and states no inlet pressure of its own."""
+
+    @property
+    def tier(self) -> Ints:
+        return tier_of(self.feeds.working_kpa)
+
+
+def link_sources(streets: Streets, site: Site, is_connected: Bools) -> tuple[Streets, Sources]:
+    """Each such station stands on a node, or at the end of a link from the nearest street."""
+    stations = site.inputs["stations"]
+    rows = np.flatnonzero(~is_connected & ~stations["closed"].to_numpy())
+    xy, set_kpa = points_in_metres(site.inputs, "stations")[rows], stations["outlet_kpa"].to_numpy()[rows]
+    taps = find_taps(streets, xy, site)
+    _refuse_far(rows[~marked(len(rows), taps.point)], site)
+    nearest = least_by(taps.point, taps.distance_m)
+    streets, nodes, _ = streets.cut(taps.edge[nearest], taps.along_m[nearest])
+
+    if len(stations) and tier_of(stations["outlet_kpa"].to_numpy()).max() > LOW:
+        for node, place in zip(nodes, xy, strict=True):
+            streets = _passing_by(streets, int(node), place)
+    is_off = np.hypot(*(streets.xy[nodes] - xy).T) > _ON_STREET_M
+    is_off |= np.bincount(nodes, minlength=1)[nodes] > 1
+    streets, nodes[is_off] = streets.linked(nodes[is_off], xy[is_off])
+    feeds = Feeds.at_stations(nodes, set_kpa, stations["max_flow_m3h"].fillna(np.inf).to_numpy()[rows])
+    needs_supply = (tier_of(set_kpa) == LOW) & stations["inlet_kpa"].isna().to_numpy()[rows]
+    return streets, Sources(rows, feeds, needs_supply)
+
+
+def supply_tier(feeds: dict[int, Feeds]) -> int | None:
+    """The lowest tier above low pressure that has a feed."""
+    return next((tier for tier in (MEDIUM, HIGH) if len(feeds[tier].node)), None)
+
+
+def _passing_by(streets: Streets, node: int, place: Floats) -> Streets:
+    """Bend the streets at a node away from a station that stands on them."""
+    station = shapely.Point(place)
+    if not len(streets.tree.query(station, "dwithin", _ASIDE_M / 2)):
+        return streets
+    at_node = np.flatnonzero((streets.start == node) | (streets.end == node))
+    near = streets.only(at_node)
+    options = place + _ASIDE_M * np.column_stack([_TURNS.real, _TURNS.imag])
+    clear_m = [shapely.distance(near.moved(node, option).lines, station).min() for option in options]
+    return streets.moved(node, options[int(np.argmax(np.round(clear_m, 3)))])
+
+
+def _refuse_far(rows: Ints, site: Site) -> None:
+    if len(rows):
+        text = msg(
+            "no street that may take a pipe lies within {reach:g} m of it, on its side of the barriers. "
+            "Draw a street to it, or raise {key}.",
+            reach=site.settings["layout.reach_m"],
+            key=named("layout.reach_m"),
+        )
+        names = site.inputs["stations"]["name"].iloc[rows]
+        raise InputError(Problem(text, "stations", fid, name) for fid, name in names.items())
