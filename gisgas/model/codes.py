@@ -166,6 +166,8 @@ SECTIONS = {
         Code("no_frontage", "warning", "A quarter's load went to a pipe that does not front it."),
         Code("far_from_pipe", "warning", "A load is farther than `demand.far_m` from its pipe."),
         Code("address_outside", "warning", "Addresses lie in no quarter."),
+        Code("assumed", "note", "A layout derived homes from buildings or addresses, on these assumptions."),
+        Code("left_out", "warning", "A layout left out dwellings that no street reaches. They get no gas."),
         Code("no_addresses", "warning", "A quarter holds no address, so its load is spread evenly."),
         Code("composition_unused", "warning", "Properties given outright win over the gas composition."),
         Code(

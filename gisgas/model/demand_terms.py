@@ -5,6 +5,8 @@ from .text import msg
 COMPONENTS = ("CH4", "C2H6", "C3H8", "C4H10", "C5H12", "CO2", "N2", "H2", "H2S")
 RESIDENTS = ("residents_central", "residents_heater", "residents_stove")
 """Fields of `quarters`, and kinds in the table of heat norms."""
+QUARTER_FIGURES = (*RESIDENTS, "heated_area_m2")
+"""What the demand of a quarter is estimated from."""
 
 GROUPS = {
     "households": msg("households"),

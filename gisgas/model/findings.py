@@ -12,7 +12,7 @@ from geopandas import GeoDataFrame
 from .arrays import Bools, Floats, Ints
 from .codes import CODES, Severity
 from .errors import called, place
-from .import_warnings import standing_warnings
+from .import_warnings import ASSUMED, standing_warnings
 from .project import Inputs
 from .registry import INPUT_LAYERS
 from .terms import SEVERITIES
@@ -137,9 +137,12 @@ class Findings:
 
 
 def note_unread_fields(inputs: Inputs, findings: Findings) -> None:
-    """Repeat the import's warnings, and say how to have each own column with a field's name read."""
-    for text, layer, first in standing_warnings(inputs.import_warnings, inputs.layers, inputs.settings):
-        findings.add("imported", text, layer, first)
+    """Repeat the lasting warnings, and say how to have each own column with a field's name read."""
+    for text, warning, first in standing_warnings(inputs.import_warnings, inputs.layers, inputs.settings):
+        if warning.code == ASSUMED:
+            findings.add(ASSUMED, text)
+        else:
+            findings.add(warning.code, text, warning.cause.layer, first)
     for (layer, name), feature in inputs.unread.items():
         text = msg(
             'the column "{name}" is taken as your own, and is not read. If it holds "{title}", '

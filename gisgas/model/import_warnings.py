@@ -1,12 +1,14 @@
-"""Warnings of an import, which stay with the project until their cause is gone or the user has checked them.
+"""Warnings of an import or a layout, which stay with the project until their cause is gone or is checked.
 
 A warning remembers its features, and what some of their cells held. It no longer concerns a feature that was
 deleted, or in which one of those cells was edited.
 """
 
 import re
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from .arrays import Objects
 from .text import Text, msg, named
 
 CHECKED = "input.checked"
+IMPORTED, ASSUMED = "imported", "assumed"
+"""Codes of findings. What was assumed is a basis of the calculation, so checking does not put it to rest."""
 _LISTED = 10
 
 
@@ -64,9 +68,28 @@ class LastingWarning:
     """What the user puts in the setting `input.checked`."""
     text: Text
     cause: Cause
+    code: str = IMPORTED
+
+    @classmethod
+    def among(
+        cls, others: Iterable["LastingWarning"], text: Text, cause: Cause, code: str = IMPORTED
+    ) -> "LastingWarning":
+        """A warning with four digits that the same text gets again, so that a check holds the next time too."""
+        taken = {warning.number for warning in others}
+        start = zlib.crc32(text.render().encode(errors="replace"))
+        number = next(number for step in count() if (number := 1000 + (start + step) % 9000) not in taken)
+        return cls(number, text, cause, code)
 
     def message(self, features: Sequence[int]) -> Text:
         """The text, with the features that it concerns and the way to put it to rest."""
+        if self.code == ASSUMED:
+            return msg(
+                "{text} Features of {layer} that still rest on this: {count} of {total}.",
+                text=self.text,
+                layer=named(self.cause.layer),
+                count=len(features),
+                total=len(self.cause.features),
+            )
         if not features:
             return msg(
                 "{text} Once checked, add {number} to input.checked.",
@@ -83,25 +106,31 @@ class LastingWarning:
         )
 
     def to_data(self) -> dict[str, Any]:
-        return {"number": self.number, "text": self.text.to_data(), "cause": vars(self.cause)}
+        return {
+            "number": self.number,
+            "text": self.text.to_data(),
+            "cause": vars(self.cause),
+            "code": self.code,
+        }
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "LastingWarning":
-        return cls(int(data["number"]), Text.from_data(data["text"]), Cause(**data["cause"]))
+        text, cause = Text.from_data(data["text"]), Cause(**data["cause"])
+        return cls(int(data["number"]), text, cause, data.get("code", IMPORTED))
 
 
 def standing_warnings(
     warnings: Iterable[LastingWarning], layers: Mapping[str, GeoDataFrame], settings: Mapping[str, Any]
-) -> Iterator[tuple[Text, str, int | None]]:
-    """The message, layer and first feature of each warning that is not checked and still has its cause."""
+) -> Iterator[tuple[Text, LastingWarning, int | None]]:
+    """Each warning that is not checked and still has its cause, between its message and its first feature."""
     checked = set(re.findall(r"[0-9]{4}", str(settings.get(CHECKED) or "")))
     for warning in warnings:
-        if str(warning.number) in checked:
+        if str(warning.number) in checked and warning.code != ASSUMED:
             continue
         if not warning.cause.layer:
-            yield warning.message(()), "", None
+            yield warning.message(()), warning, None
         elif features := warning.cause.remaining(layers):
-            yield warning.message(features), warning.cause.layer, features[0]
+            yield warning.message(features), warning, features[0]
 
 
 def _cells(frame: GeoDataFrame, name: str) -> Objects:

@@ -7,7 +7,7 @@ import shapely
 
 from ..demand.quarter_demand import residents as residents_of
 from ..model.arrays import Bools, Floats
-from ..model.demand_terms import BOILER_HOUSES, RESIDENTS
+from ..model.demand_terms import BOILER_HOUSES, QUARTER_FIGURES, RESIDENTS
 from ..model.findings import Findings
 from ..model.terms import HIGH
 from ..model.text import Text, msg, named
@@ -28,7 +28,6 @@ MOST_RATED_M3H = 10.0
 MOST_PER_RESIDENT_M3H = 20.0
 MOST_RESIDENTS_PER_HA, MOST_STOREYS, LEAST_AREA_M2 = 3000, 30, 10.0
 PLACEHOLDERS = (999, 9999, 99_999, 999_999)
-_QUARTER_FIGURES = (*RESIDENTS, "heated_area_m2")
 
 
 def check_some_load(town: Town, findings: Findings) -> None:
@@ -149,7 +148,7 @@ def _odd_hours(peak_m3h: Floats, annual_m3: Floats, row: int) -> Text:
 
 def check_zero_for_empty(town: Town, findings: Findings) -> None:
     """A Shapefile or a spreadsheet turns an empty cell into 0, and a demand of 0 wins over any estimate."""
-    for layer, fields in (("quarters", _QUARTER_FIGURES), ("consumers", ("quantity",))):
+    for layer, fields in (("quarters", QUARTER_FIGURES), ("consumers", ("quantity",))):
         has_basis = np.any([town.column(layer, field) > 0 for field in fields], axis=0)
         text = msg(
             "demand_m3h is 0, so it takes no gas, though it has figures to estimate a demand from. "

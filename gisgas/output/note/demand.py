@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ...model.demand_terms import FORMULAS, GROUPS, KINDS, METERED, RESIDENTS
+from ...model.findings import read_message
+from ...model.import_warnings import ASSUMED
 from ...model.registry import LAYERS
 from ...model.results import Results
 from ...model.text import Text, msg
@@ -82,6 +84,8 @@ def demand_section(results: Results) -> Section:
     trace, demand = results["demand_trace"], results.summary["demand"]
     used = set(trace["formula"].replace("service", "norm"))
     blocks: list[Block] = [msg("Q is the peak flow, in m³/h, and V the annual volume, in m³.")]
+    findings = results["findings"]
+    blocks += map(read_message, findings["message_data"][findings["code"] == ASSUMED])
     for name, lines in _FORMULAS.items():
         blocks += lines if name in used else ()
     if is_pooled := bool(trace["pooled_flats"].notna().any()):
