@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import Json
+from ..hydraulics.case import Sizes
+from ..model.arrays import Floats, Ints, Json
 from ..model.registry import SETTINGS
 from ..model.settings import Settings
 from ..model.terms import TIER_NAMES
@@ -28,6 +29,14 @@ class PriceList:
         materials = (material, "steel", "") if material == "steel_used" else (material, "")
         keys = (("pipe", t, m, s) for s in (size, "") for m in materials for t in (tier, ""))
         return next((self._prices[key] for key in keys if key in self._prices), math.nan)
+
+    def per_metre(self, tier: Ints, sizes: Sizes) -> Floats:
+        """By segment, the price of a metre: money where the list has pipes, and otherwise the bore."""
+        if not self.has_pipes:
+            return sizes.inner_mm
+        kinds = pd.MultiIndex.from_arrays([np.array(TIER_NAMES)[tier], sizes.material, sizes.size])
+        kind, distinct = kinds.factorize()
+        return np.array([self.pipe(*each) for each in distinct], dtype=float)[kind]
 
     def item(self, item: str) -> float:
         return next((price for key, price in self._prices.items() if key[0] == item), math.nan)

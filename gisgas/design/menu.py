@@ -121,15 +121,17 @@ def make_menu(
     replacing: bool = False,
     feeder: Ints | None = None,
 ) -> Menu:
-    """With `replacing`, choice 0 keeps the pipe in `sizes` for nothing, and the others are wider than it."""
+    """With `replacing`, choice 0 keeps the pipe in `sizes` for nothing, and the others are wider than it.
+    A run that has no bore there is still to be laid, and gets the plain offer.
+    """
     network, members = case.network, np.flatnonzero(run >= 0)
     first = members[np.unique(run[members], return_index=True)[1]]
     pipes, tier = inputs["pipes"], network.tier[first]
     least = np.where(tier == LOW, 0.0, LEAST_MAIN_MM)
     if inputs.settings["sizing.min_inner_mm"] is not None:
         least[:] = inputs.settings["sizing.min_inner_mm"]
-    if replacing:
-        least = np.maximum(least, sizes.inner_mm[first] + 1e-3)
+    is_laid = replacing & ~np.isnan(sizes.inner_mm[first])
+    least = np.where(is_laid, np.maximum(least, sizes.inner_mm[first] + 1e-3), least)
     if least_inner_mm is not None:
         least = np.fmax(least, max_by(run[members], least_inner_mm[members], len(first)))
 
@@ -143,7 +145,7 @@ def make_menu(
     for (level, name, is_named, kpa), runs in sorted(kinds.groupby(list(kinds)).indices.items()):
         offer = shop.offer(level, name, is_named, kpa, pipes.index[network.pipe[first[runs[0]]]])
         narrower = np.searchsorted(offer["inner_mm"], least[runs] - 1e-9)
-        begin[runs] = stocked + (narrower if replacing else np.minimum(narrower, len(offer) - 1))
+        begin[runs] = stocked + np.where(is_laid[runs], narrower, np.minimum(narrower, len(offer) - 1))
         end[runs] = stocked = stocked + len(offer)
         offers.append(offer)
     shop.report()
@@ -154,7 +156,9 @@ def make_menu(
             name: getattr(sizes, name)[first] for name in ("size", "material", "inner_mm", "roughness_mm")
         }
         offers.append(pd.DataFrame({"catalog": "", **laid, "price": 0.0}))
-        cheapest, begin, typed = stocked + np.arange(len(first)), begin - 1, np.full(len(first), np.nan)
+        cheapest = np.where(is_laid, stocked + np.arange(len(first)), begin)
+        begin = begin - is_laid
+        typed = np.where(is_laid, np.nan, typed)
     stock = Stock(*(np.concatenate([o[name].to_numpy() for o in offers]) for name in Stock.__annotations__))
     length_m = sum_by(run[members], network.length_m[members], len(first))
     return Menu(

@@ -13,7 +13,7 @@ from ..model.arrays import Bools, Floats, Ints
 from ..model.findings import Findings
 from ..model.progress import Progress, silent, within
 from ..model.project import Inputs
-from ..network.graphs import max_by, pick
+from ..network.graphs import marked, max_by, pick
 from ..network.network import Network
 from .copies import copy_in, side_by_side
 from .menu import Menu, make_menu
@@ -41,7 +41,7 @@ class Replacement:
 
 
 class _LaidMenu(Menu):
-    """Choice 0 is the pipe that is laid. It may stay even if it is wider than its feeder."""
+    """Choice 0 is the pipe that is laid, if there is one. It may stay even if it is wider than its feeder."""
 
     def widening(self, choice: Ints) -> Ints:
         runs = super().widening(choice)
@@ -49,7 +49,8 @@ class _LaidMenu(Menu):
         is_same_size = self.inner_mm(choice[runs], runs) <= _SAME_SIZE * self.inner_mm(
             choice[feeders], feeders
         )
-        return runs[(choice[runs] > 0) & ~(is_same_size & (choice[feeders] == 0))]
+        stays = self.price(choice) == 0
+        return runs[~stays[runs] & ~(is_same_size & stays[feeders])]
 
 
 def cheapest_replacement(
@@ -61,19 +62,23 @@ def cheapest_replacement(
     keeps_reserve: bool = False,
     pictures: Sequence[Case] = (),
     tap: int | None = None,
+    among: Bools | None = None,
 ) -> Replacement:
     """Keeping a pipe costs nothing, even above the velocity limit. A wider one costs what it does new.
 
     New pipes keep the rules of `sizing.min_run_m`. `pictures` are the case with its loads placed otherwise,
-    and their limits are met too. `tap` is the node of a new customer.
+    and their limits are met too. `tap` is the node of a new customer. Only the segments `among` may change.
+    Those that have no bore in `sizes` are sized in the same search, and count in the cost.
     """
-    run, menu = _runs_to_replace(case, sizes, inputs, tap)
+    is_wanted = case.network.open if among is None else case.network.open & among
+    run, menu = _runs_to_replace(case, sizes, inputs, is_wanted, tap)
     sizing = Sizing(case, sizes, run, menu, inputs, keeps_reserve=keeps_reserve)
-    search = _Search(sizing, [directed(picture, sizes) for picture in pictures])
-    choice = sizing.design(directed(case, sizes), np.zeros_like(menu.last), search.cheapest, progress)
+    start = np.zeros_like(menu.last)
+    search = _Search(sizing, [directed(picture, sizing.sized(start)) for picture in pictures])
+    choice = sizing.design(directed(case, sizing.sized(start)), start, search.cheapest, progress)
     choice, feasible = sizing.confirm(choice, search.mended)
     feasible &= all(replace(sizing, case=picture).confirm(choice, search.mended)[1] for picture in pictures)
-    replaced = pick(choice, run, 0) > 0
+    replaced = (pick(choice, run, 0) > 0) & ~np.isnan(sizes.inner_mm)
     new = replace(sizing.sized(choice), chosen=sizes.chosen | replaced)
     return Replacement(new, replaced, menu.cost(choice), menu.priced, feasible)
 
@@ -112,10 +117,12 @@ class _Search:
         return side_by_side(placed, copies) if copies else placed.task
 
 
-def _runs_to_replace(case: Case, sizes: Sizes, inputs: Inputs, tap: int | None) -> tuple[Ints, Menu]:
+def _runs_to_replace(
+    case: Case, sizes: Sizes, inputs: Inputs, is_wanted: Bools, tap: int | None
+) -> tuple[Ints, Menu]:
     """The run of each segment, and the sizes on offer to each run."""
     network, least_m = case.network, case.settings["sizing.min_run_m"]
-    run = find_runs(network, network.open)
+    run = find_runs(network, is_wanted)
     if not least_m:
         return run, make_menu(case, sizes, run, inputs, Findings(inputs), replacing=True)
     run = _lengthened_alike(run, network, sizes, least_m, tap)
@@ -127,10 +134,17 @@ def _runs_to_replace(case: Case, sizes: Sizes, inputs: Inputs, tap: int | None) 
         inputs,
         Findings(inputs),
         replacing=True,
-        feeder=find_feeders(run, network),
+        feeder=_feeders_alike(run, network, sizes),
     )
     menu = offer(least_inner_mm=pick(_least_bores_mm(offer()), run, 0.0))
     return run, _LaidMenu(**vars(menu))
+
+
+def _feeders_alike(run: Ints, network: Network, sizes: Sizes) -> Ints:
+    """By run, its feeder. As in sizing, a laid pipe sets no limit to one that is still to be laid."""
+    feeder = find_feeders(run, network)
+    is_to_lay = marked(len(feeder), run[(run >= 0) & np.isnan(sizes.inner_mm)])
+    return np.where(is_to_lay == is_to_lay[feeder], feeder, -1)
 
 
 def _lengthened_alike(run: Ints, network: Network, sizes: Sizes, least_m: float, tap: int | None) -> Ints:
@@ -140,7 +154,7 @@ def _lengthened_alike(run: Ints, network: Network, sizes: Sizes, least_m: float,
     laid = pd.DataFrame(
         {name: getattr(sizes, name) for name in ("size", "material", "inner_mm", "roughness_mm")}
     )
-    stock = laid.groupby(list(laid), sort=False).ngroup().to_numpy()
+    stock = laid.fillna({"inner_mm": 0.0}).groupby(list(laid), sort=False).ngroup().to_numpy()
     joined = lengthened(run, network, stock, least_m)
     at_tap = joined[(network.start == tap) | (network.end == tap)]
     is_inside = len(at_tap) == 2 and at_tap[0] == at_tap[1]

@@ -14,12 +14,13 @@ from .clearances import Obstacles
 from .existing import Existing
 from .homes import with_homes
 from .loads import list_loads
-from .planning import Brief
 from .routes import Feeds
 from .serving import with_tiers
 from .site import Site
 from .sources import link_sources, supply_tier
 from .street_map import read_streets
+from .today import Today
+from .tiers import Brief
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class Briefing:
     unused_sources: Ints
     """The rows of the stations whose tier gets no new pipes."""
     summary: Json
+    today: Today | None
+    """The existing network with the loads that it serves."""
 
 
 def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Progress) -> Briefing:
@@ -54,6 +57,7 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Pro
     loads = with_tiers(list_loads(site.inputs, one_stage), streets, existing, site, supply, one_stage)
     new = loads[~loads["is_served"]]
     _check_loads(loads, new)
+    feeds, today = existing.loaded(site, loads, streets, feeds, within(progress, 0.75, 1.0))
 
     tiers = [LOW] * bool((new["tier"] == LOW).any()) + ([] if supply is None else [supply])
     needs_supply = np.flatnonzero(np.isin(feeds[LOW].node, sources.feeds.node[sources.needs_supply]))
@@ -67,7 +71,7 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Pro
         needs_supply,
     )
     unused = sources.row[~np.isin(sources.tier, tiers)]
-    return Briefing(brief, one_stage, loads, unused, {"streets": street_summary, "homes": homes})
+    return Briefing(brief, one_stage, loads, unused, {"streets": street_summary, "homes": homes}, today)
 
 
 def _distinct(feeds: Feeds) -> Feeds:

@@ -75,7 +75,8 @@ def lay_out(
 
     fitted = best.sized.typed_in(within(progress, 0.9, 0.92))
     results = calculate(fitted.design, progress=within(progress, 0.92, 1.0))
-    layers, branches = list_branches(fitted, results)
+    new_loads = briefing.loads[~briefing.loads["is_served"]]
+    layers, branches = list_branches(fitted, new_loads, site.inputs.ground, best.drawn.stations)
     summary = {
         **summarise(briefing, best.drawn, fitted, results),
         "rings": rings,
@@ -83,7 +84,7 @@ def lay_out(
         "replaced": fitted.replaced,
         "branches": branches,
     }
-    return Design(fitted.design, results, layers, summary)
+    return Design(fitted.design, results, {**layers, **fitted.layers}, summary)
 
 
 def _is_one_stage(scheme: str | None, stations: int | None) -> bool:
@@ -113,4 +114,4 @@ def _sized(routes: Routes, briefing: Briefing, progress: Progress) -> _Rival:
     brief = briefing.brief
     drawn = draw(routes, briefing.loads, brief.site, brief.obstacles, briefing.one_stage)
     design, valves = with_valves(drawn.project, drawn.pipes)
-    return _Rival(routes, drawn, valves, size_design(design, drawn.pipes, progress))
+    return _Rival(routes, drawn, valves, size_design(design, drawn.pipes, progress, briefing.today))

@@ -74,15 +74,16 @@ def reached(loads: pd.DataFrame, streets: Streets, usable: Bools, site: Site) ->
 def _served_tier(loads: pd.DataFrame, streets: Streets, existing: Existing, site: Site) -> Ints:
     """The tier of the existing pipe that a run would draw each load from, if that pipe is near enough."""
     xy, stated = loads[["x", "y"]].to_numpy(), loads["tier"].to_numpy()
-    pipe_m = np.array([existing.serving(xy, tier) for tier in range(len(TIER_NAMES))])
+    in_quarter = loads["quarter"].to_numpy() >= 0
+    pipe_m = np.array([existing.serving(xy, tier, in_quarter) for tier in range(len(TIER_NAMES))])
     if np.isinf(pipe_m).all():
         return np.full(len(loads), UNKNOWN)
     lowest = np.isfinite(pipe_m).any(axis=1).argmax()
-    tier = np.where(stated != UNKNOWN, stated, np.where(loads["quarter"] >= 0, lowest, pipe_m.argmin(axis=0)))
+    tier = np.where(stated != UNKNOWN, stated, np.where(in_quarter, lowest, pipe_m.argmin(axis=0)))
     distance_m = pipe_m[tier, np.arange(len(loads))]
     is_near = distance_m <= _near_enough_m(xy, tier, streets, existing, site)
     # Houses of no stated tier are not put on a main above low pressure that happens to pass them.
-    is_house = (loads["quarter"] >= 0).to_numpy() & (stated == UNKNOWN)
+    is_house = in_quarter & (stated == UNKNOWN)
     return np.where(is_near & ~(is_house & (tier != LOW)), tier, UNKNOWN)
 
 

@@ -11,11 +11,11 @@
 import numpy as np
 
 from ..design.menu import LEAST_MAIN_MM
+from ..hydraulics.case import Sizes
 from ..model.arrays import Bools, Floats, Ints
 from ..network.forest import Forest
 from ..network.graphs import marked, max_by, sum_at
 from ..network.network import Network
-from ..workflow.calculate import Calculation
 
 _MOST_SHARING = 3
 """The consumers that one thin service pipe may serve."""
@@ -54,14 +54,13 @@ class _Branches:
         return marked(len(self._network.start), forest.edge[inside])
 
 
-def service_pipes(run: Calculation) -> Bools:
+def service_pipes(network: Network, sizes: Sizes, gives_gas: Bools, far_m: float) -> Bools:
     """By segment, whether it lies on a branch that feeds no station, has a consumer at each end, and is:
 
     - up to `demand.far_m` long, and a side branch to one consumer; or
     - thin, and off a wider pipe or to one consumer, with no more than a few consumers in all. It may be twice
-      as long if no gas is taken along it.
+      as long if no gas is taken along it, which `gives_gas` tells by segment.
     """
-    network, sizes, far_m = run.network, run.sizes, run.inputs.settings["demand.far_m"]
     branches = _Branches(network)
     consumers, length_m = branches.count(network.consumer_node), branches.total(network.length_m)
     leads_only_to_consumers = (consumers > 0) & (branches.count(_other_ends(network)) == 0)
@@ -74,7 +73,7 @@ def service_pipes(run: Calculation) -> Bools:
 
     is_short = length_m <= far_m
     is_thin = branches.total(sizes.inner_mm >= LEAST_MAIN_MM) == 0
-    gives_no_gas = branches.total(run.prepared.case.loads.path_m3h > 0) == 0
+    gives_no_gas = branches.total(gives_gas) == 0
     is_within_reach = is_short | (gives_no_gas & (length_m <= _THIN_REACH * far_m))
     serves_few = (is_narrower & (consumers <= _MOST_SHARING)) | (leaves_a_tee & (consumers == 1))
     is_service = (is_short & is_side_branch & (consumers == 1)) | (is_thin & is_within_reach & serves_few)

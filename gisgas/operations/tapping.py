@@ -38,7 +38,9 @@ def find_tap(
         return nearest, []
 
     of_tier = network.drawn_tier == network.drawn_tier[nearest.segment]
-    is_live, is_service = segments_with_gas(run.prepared.case), service_pipes(run)
+    case = run.prepared.case
+    is_live = segments_with_gas(case)
+    is_service = service_pipes(network, run.sizes, case.loads.path_m3h > 0, case.settings["demand.far_m"])
     unfit = {
         "tier": allowed & ~of_tier & is_live & ~is_service,
         "closed": of_tier & ~network.open,
