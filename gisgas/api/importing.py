@@ -125,4 +125,4 @@ def _read(
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"( \((points|lines|polygons|\d+)\))+$", "", plain(name))
+    return re.sub(r"( \((points|lines|polygons|highway|building|other|\d+)\))+$", "", plain(name))

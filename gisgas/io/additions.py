@@ -9,7 +9,7 @@ from ..model.registry import LAYERS
 from ..model.text import msg
 from . import meta
 from .columns import declared_type
-from .gpkg.catalog import describe
+from .gpkg.catalog import describe, exists
 from .gpkg.connection import PathLike
 from .gpkg.writing import add_columns
 from .migration import upgrade
@@ -35,7 +35,7 @@ def add_inputs(path: PathLike, names: Iterable[str], *, lang: str = "en") -> lis
     wanted = [name.strip().lower() for name in ([names] if isinstance(names, str) else names)]
     _require_known(wanted)
     with meta.project_transaction(path, write=True) as db:
-        writable_table(db, "pipes")
+        writable_table(db, "streets" if exists(db, "streets") and not exists(db, "pipes") else "pipes")
         lacked = _lacking(db)
         asked_for = [name for name in lacked if _is_asked_for(name, wanted)]
         if not asked_for:

@@ -36,13 +36,16 @@ def column_rows(layer: Layer, frame: pd.DataFrame, names: Iterable[str]) -> Rows
 
 
 def layer_rows(db: sqlite3.Connection, layer: Layer, frame: Any, *, own_crs: bool = False) -> Rows:
-    """A whole layer. It shares the pipes' CRS record where it has their CRS, or none and not `own_crs`."""
+    """A whole layer. It shares the pipes' CRS record where it has their CRS, or none and not `own_crs`.
+
+    In a file with no pipes, the streets stand in for them.
+    """
     types = column_types(layer, frame, attribute_names(frame))
     if not layer.geometry or not isinstance(frame, GeoDataFrame):
         return Rows(frame, types)
-    pipes = describe(db, "pipes")
-    if pipes and ((frame.crs is None and not own_crs) or frame.crs == read_crs(db, pipes.srs_id)):
-        return Rows(frame, types, layer.geometry, pipes.srs_id)
+    lead = describe(db, "pipes") or describe(db, "streets")
+    if lead and ((frame.crs is None and not own_crs) or frame.crs == read_crs(db, lead.srs_id)):
+        return Rows(frame, types, layer.geometry, lead.srs_id)
     return Rows(frame, types, layer.geometry, register_crs(db, frame.crs))
 
 

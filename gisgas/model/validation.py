@@ -28,7 +28,8 @@ from .text import msg
 
 MAX_FEATURES = 5_000_000
 MAX_VERTICES = 100_000_000
-NO_STREETS = msg(
+NO_PIPES_YET = msg("there are streets, but no pipes yet. Draw them, or lay them out with `gisgas layout`.")
+_NO_STREETS = msg(
     "a layout needs streets, as a layer of lines. "
     "Bring them in with Import (`gisgas import`), or add the layer (`gisgas add`) and draw them."
 )
@@ -124,11 +125,9 @@ def _require_lead(project: Project, lead: str) -> None:
         isinstance(frame, pd.DataFrame) and len(frame) > 0 for frame in (project.pipes, project.streets)
     )
     if lead == "pipes" and has_streets and not has_pipes:
-        raise BadValue(
-            msg("there are streets, but no pipes yet. Draw them, or lay them out with `gisgas layout`.")
-        )
+        raise BadValue(NO_PIPES_YET)
     if lead == "streets" and not has_streets:
-        raise BadValue(NO_STREETS)
+        raise BadValue(_NO_STREETS)
 
 
 def _clean_layers(

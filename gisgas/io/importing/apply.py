@@ -140,8 +140,9 @@ def _settings(source: Source) -> dict[str, Any]:
 
 
 def _in_one_crs(parts: list[Part], problems: list[Problem]) -> list[Part]:
-    """Move the parts into the CRS of the first pipes that have one. Returns them with those first."""
-    parts = sorted(parts, key=lambda part: (part.entry.layer != "pipes", part.frame.crs is None))
+    """Move the parts into the CRS of the first pipes that have one, or else streets. Those come first."""
+    lead = "pipes" if any(part.entry.layer == "pipes" for part in parts) else "streets"
+    parts = sorted(parts, key=lambda part: (part.entry.layer != lead, part.frame.crs is None))
     crs, box = parts[0].frame.crs if parts else None, None
     for part in parts:
         frame, layer = part.frame, replace(INPUT_LAYERS[part.entry.layer], name=part.source.name)

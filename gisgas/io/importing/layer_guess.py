@@ -11,14 +11,19 @@ from ...model.schema import SETTINGS_TABLE
 from ...model.spelling import plain
 from .by_values import match_columns, share_of
 from .mapping import SKIP, WALLS
+from .markings import size_in_cell, stated_in
+from .osm import has_tag, is_from_osm
 from .source import ANNOTATION, Source
 from .vocabulary import (
     GAS,
+    LANDSCAPE,
     LAYER_WORDS,
     NOT_NETWORK,
+    NOT_STREETS,
     NOTES,
     OTHER_NETWORKS,
     PLACE_WORDS,
+    STREET_MAP,
     STREETS,
     as_words,
     has_word,
@@ -50,7 +55,7 @@ def guess_layers(sources: Sequence[Source]) -> dict[str, str]:
         elif source.dimension and layer == "stations":
             points = [other for other in sources if by_name[other.name] == layer]
             layer = WALLS if share_round_points(source, points) else layer
-        elif source.dimension and layer in with_points - {"utilities"}:
+        elif source.dimension and layer in with_points - {"utilities", "barriers"}:
             points = [other for other in sources if by_name[other.name] == layer]
             are_symbols = source.dimension == 1 or share_round_points(source, points) > 0
             layer = SKIP if are_symbols else layer
@@ -81,10 +86,12 @@ def _layer_by_name(source: Source) -> str | None:
     name = plain(source.name)
     if {plain(column) for column in source.columns} >= {"key", "value"} and source.shapes is None:
         return SETTINGS_TABLE
-    if name in INPUT_LAYERS:
+    if name in INPUT_LAYERS and name != "streets":
         return name
     if is_no_input(source):
         return SKIP
+    if not _speaks_of_gas(source, name) and (layer := _layer_of_a_map(source, name)):
+        return layer
     if source.dimension == 1 and _names_another_network(name):
         return "utilities"
     # A pipe layer may be named for its street, but a layer of streets is no pipes.
@@ -96,6 +103,32 @@ def _layer_by_name(source: Source) -> str | None:
     if "pipes" in named and source.dimension == 1:
         return "pipes"
     return next((layer for layer in named if _can_be(source, layer)), None)
+
+
+def _speaks_of_gas(source: Source, name: str) -> bool:
+    """By its name, or by the sizes of pipes, which may have been drawn on a copy of the streets."""
+    if has_word(rf"{GAS}|труб|pipe|mains\b|г[1-4]\b|г[нсв]д\b", name) or stated_in(name).sizes:
+        return True
+    matches = match_columns(source, "pipes") if source.dimension == 1 else {}
+    sizes = [matches[field][0] for field in ("size", "inner_mm") if field in matches]
+    return any(share_of(source, column, size_in_cell) > 0.5 for column in sizes)
+
+
+def _layer_of_a_map(source: Source, name: str) -> str | None:
+    """Streets and buildings, and the other lines of a map, which must not pass for pipes."""
+    frame, is_barrier = source.frame, has_word(LAYER_WORDS["barriers"], name)
+    if source.dimension == 1 and not is_barrier:
+        is_other = has_word(f"{NOT_NETWORK}|{NOT_STREETS}|{LANDSCAPE}", name) or _names_another_network(name)
+        if has_tag(frame, "highway") or (has_word(STREET_MAP, name) and not is_other):
+            return "streets"
+        is_landscape = re.fullmatch(rf"(?:{LANDSCAPE})\w*", as_words(name))
+        if is_landscape or (is_from_osm(frame) and not has_word(LAYER_WORDS["buildings"], name)):
+            return SKIP
+    if is_barrier and has_tag(frame, "barrier"):
+        return SKIP  # OpenStreetMap's barriers are fences and kerbs
+    if source.dimension == 2 and is_from_osm(frame) and has_tag(frame, "building"):
+        return "buildings"
+    return SKIP if name == "streets" else None
 
 
 def _names_another_network(name: str) -> bool:

@@ -12,6 +12,7 @@ from ...model.demand_terms import KINDS
 from ...model.import_warnings import Cause
 from ...model.registry import INPUT_LAYERS
 from ...model.text import Text, msg, named
+from ...model.validation import NO_PIPES_YET
 from .headings import match_heading
 from .labels import has_sizes
 from .leaving_out import review_unknown_states
@@ -91,8 +92,11 @@ def _review_guesses(part: Part, layers: Mapping[str, GeoDataFrame], report: Repo
 
 
 def review_layers(layers: Mapping[str, GeoDataFrame], parts: Sequence[Part], report: Report) -> None:
+    is_for_layout = "streets" in layers and "pipes" not in layers
+    if is_for_layout:
+        _review_against_streets(layers, report)
     for name, layer in INPUT_LAYERS.items():
-        if layer.required and name not in layers:
+        if layer.required and name not in layers and not (is_for_layout and name == "pipes"):
             report.add("error", name, msg("no source was mapped to this layer. Map one, or draw it in QGIS."))
     for name, frame in layers.items():
         for field in INPUT_LAYERS[name].input_fields:
@@ -174,3 +178,13 @@ def _review_against_pipes(layers: Mapping[str, GeoDataFrame], new: GeoDataFrame,
                 name,
                 msg("the layer lies far from the pipes. Check its CRS and the order of X and Y."),
             )
+
+
+def _review_against_streets(layers: Mapping[str, GeoDataFrame], report: Report) -> None:
+    report.add("note", "pipes", NO_PIPES_YET)
+    streets = layers["streets"]
+    box = extent(np.asarray(streets.geometry.values))
+    for name, frame in layers.items():
+        if not is_near(extent(np.asarray(frame.geometry.values)), box, streets.crs):
+            text = msg("the layer lies far from the streets. Check its CRS and the order of X and Y.")
+            report.add("error", name, text)

@@ -13,6 +13,7 @@ from ...model.arrays import Bools, Objects
 from ...model.import_warnings import LastingWarning
 from ...model.schema import RESULT_PREFIX
 from .drawing import Drawing, with_arrows
+from .osm import split_by_tag
 
 DIMENSION_NAMES = ("points", "lines", "polygons")
 ANNOTATION = "annotation"
@@ -69,11 +70,18 @@ def kept_in(home: str | os.PathLike[str], sources: list[Source]) -> list[Source]
 
 
 def split_source(name: str, frame: pd.DataFrame) -> list[Source]:
-    """A source for each kind of geometry and, where GDAL read it from DXF, for each CAD layer."""
+    """A source for each kind of geometry and, where GDAL read it from DXF, for each CAD layer.
+
+    The streets or the buildings among other features of OpenStreetMap are a source of their own too.
+    """
     if not isinstance(frame, GeoDataFrame):
         return [Source(name, frame)]
     if all(column in frame for column in _CAD_COLUMNS):
         return _split_gdal_drawing(frame)
+    return [source for part in split_by_tag(name, frame).items() for source in _split_by_geometry(*part)]
+
+
+def _split_by_geometry(name: str, frame: GeoDataFrame) -> list[Source]:
     dimensions = _dimensions(np.asarray(frame.geometry.values))
     dimensions[dimensions < 0] = _commonest(dimensions)
     kinds = np.unique(dimensions)

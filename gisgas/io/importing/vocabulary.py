@@ -20,6 +20,7 @@ LAYER_WORDS = {
     "addresses": r"адрес|address",
     "quarters": r"квартал|микрорайон|мікрорайон|застройк|забудов|quarter|block|district|kvartal",
     "buildings": r"здани|будівл|будин|строени|дома\b|building|house",
+    "barriers": r"барьер|бар'?єр|препятств|перешкод|преград|barrier|obstacle",
     "pipes": r"газопров|труб|сет[ьи]\b|мереж|участк|ділянк|г[1-4]\b|г[нсв]д\b|pipe|"
     r"mains?\b|network|gazopro|trub",
     "utilities": r"коммуникац|комунікац|utilit",
@@ -40,6 +41,15 @@ LOAD = r"расход|витрат|нагруз|навантаж|потребл�
 GAS_FLOW = r"расход|витрат|demand|consumption|rashod|q(?:max|макс|ч|час|расч)?\b"
 """The words of a load that say gas: a pole and a bridge also have their power and their load."""
 STREETS = r"улиц|вулиц|дорог|road"
+STREET_MAP = (
+    r"улиц[ы]?\b|вулиц[іь]\b|дороги?\b|доріг\b|автодоро|автошлях|проезд(?:ы|ов)\b|проїзд(?:и|ів)\b|удс\b|"
+    r"(?:дорожн|шляхов)\w+ (?:сет|мереж)|streets\b|roads\b|highways?\b|ulicy\b|ulitsy\b|dorogi\b|"
+    r"(?:street|road) (?:net|ax[ie]s|cent|map|lines?\b)|^(?:street|road)$"
+)
+"""Of a layer of all streets. One that is named after a single street may hold its pipes."""
+NOT_STREETS = r"кра[йя]\b|кромк|бордюр|разметк|розмітк|освещ|освітл|kerb|curb|light"
+LANDSCAPE = r"железн|залізн|rail|рек[аи]\b|річк|rivers?\b|waterway|fence|забор|паркан"
+"""Lines of a map that are neither pipes nor streets. Whether they are barriers is for the user to say."""
 NOT_THE_PIPE = (
     rf"{CASING}|изол|ізол|покрыт|покрит|опор|колод|insul|coat|izol|"
     r"стар(?:ый|ий)|прежн|old\b|испыт|випроб|test\b"
@@ -150,7 +160,19 @@ FIELD_WORDS = {
         "name": f"адрес|адреса|address|{_NAME}",
         "flats": "квартир|квартиры|число квартир|квартири",
     },
-    "buildings": {"name": f"{_NAME}|адрес|адреса|address"},
+    "buildings": {
+        "name": f"{_NAME}|адрес|адреса|address",
+        "kind": "building|type|назначение|призначення|тип",
+        "storeys": "building:levels|building_levels|building_l|building:l|levels|floors|этажность|этажей|"
+        "этажи|поверховість|поверхів|поверхи",
+    },
+    "streets": {
+        "name": f"{_NAME}|улица|вулиця|street",
+        "highway": "fclass",
+        "bridge": "мост|міст",
+        "tunnel": "тоннель|туннель|тунель",
+    },
+    "barriers": {"name": _NAME},
     "utilities": {"name": _NAME, "outer_mm": "диаметр|діаметр|diameter", "height_m": "высота|висота"},
 }
 PLACE_WORDS = {
