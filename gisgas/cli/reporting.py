@@ -10,7 +10,7 @@ from .console import ERROR_FINDINGS, OK, print_answer, print_json
 if TYPE_CHECKING:
     from ..model.results import Results
 
-SHOWN_FINDINGS = 10
+_SHOWN_FINDINGS = 10
 
 
 def report_run(results: "Results", args: argparse.Namespace, written: Path | None) -> int:
@@ -22,7 +22,7 @@ def report_run(results: "Results", args: argparse.Namespace, written: Path | Non
     elif written is None:
         print_answer(describe_check(results), args.lang)
     else:
-        findings = describe_findings(results, SHOWN_FINDINGS)
+        findings = describe_findings(results, _SHOWN_FINDINGS)
         done = msg("Results written to {file}.", file=str(written))
         print_answer([*describe_run(results.summary), Text(""), *findings, Text(""), done], args.lang)
     return OK if results.ok else ERROR_FINDINGS

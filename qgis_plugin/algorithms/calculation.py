@@ -12,7 +12,6 @@ from qgis.core import (
 )
 
 import gisgas
-from gisgas.model.answer import Answer
 from gisgas.model.progress import Progress, within
 from gisgas.model.registry import LAYERS
 from gisgas.model.text import msg
@@ -98,7 +97,7 @@ def run_file(
 ) -> Outcome:
     """Calculate `file` into `target`, which is the file itself or a copy of it."""
     from gisgas.api.files import run_project
-    from gisgas.output.summary import describe_run
+    from gisgas.output.summary import describe_findings, describe_run
 
     progress(0.0, msg("Reading the project"))
     results = run_project(
@@ -110,14 +109,8 @@ def run_file(
         lang=language(),
         progress=within(progress, 0.75, 1.0),
     )
-    answer = [*describe_run(results.summary), *describe_first_findings(results)]
+    answer = [*describe_run(results.summary), *describe_findings(results, _SHOWN_FINDINGS)]
     return Outcome(run_outputs(target, results.summary), answer, file=target, written=True, load=load)
-
-
-def describe_first_findings(results: Any) -> Answer:
-    from gisgas.output.summary import describe_findings
-
-    return describe_findings(results, _SHOWN_FINDINGS)
 
 
 def run_outputs(file: Path, summary: Any) -> dict[str, Any]:

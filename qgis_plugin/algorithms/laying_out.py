@@ -18,7 +18,7 @@ from gisgas.model.units import KPA
 from ..events import Asked, Outcome
 from ..language import language, tr
 from .base import Algorithm, Work
-from .calculation import count_outputs, describe_first_findings, layer_outputs, run_outputs
+from .calculation import count_outputs, layer_outputs, run_outputs
 from .given import (
     GEOPACKAGE,
     Given,
@@ -65,9 +65,10 @@ class LayOut(Algorithm):
     def declare(self) -> list[Any]:
         return [
             file_parameter("INPUT", msg("Project to start from"), GEOPACKAGE),
-            *map(layer_parameter, MAIN_LAYERS),
+            *map(layer_parameter, ("streets", "buildings", "stations")),
             QgsProcessingParameterPoint("AT", tr(msg("Place of a new source")), optional=True),
             number_parameter("PRESSURE", titled(msg("Its outlet pressure"), KPA), minValue=0, optional=True),
+            layer_parameter("barriers"),
             QgsProcessingParameterEnum(
                 "SCHEME", tr(msg("Scheme")), list(map(tr, SCHEMES.values())), False, 0
             ),
@@ -97,6 +98,7 @@ class LayOut(Algorithm):
             progress(0.0, msg("Reading the project"))
             project = _start(file, layers, settings() | options)
             project, read = _with_layers(project, layers, within(progress, 0.0, 0.1))
+            _require_streets_and_source(project, source)
             project = _with_source(project, source) if source else project
             outcome = write_layout(project, target, within(progress, 0.1, 1.0), load=load, **choices)
             return replace(outcome, answer=[*outcome.answer, *read], asked=asked)
@@ -105,9 +107,11 @@ class LayOut(Algorithm):
 
 
 def write_layout(project: Any, target: Path, progress: Progress, *, load: bool, **choices: Any) -> Outcome:
+    from gisgas.output.layout import describe_design_findings
+
     found = gisgas.lay_out(project, progress=within(progress, 0.0, 0.9), **choices)
     found.write(target, lang=language(), progress=within(progress, 0.9, 1.0))
-    answer = [*found.answer, *describe_first_findings(found.results)]
+    answer = [*found.answer, *describe_design_findings(found.results)]
     return Outcome(
         run_outputs(target, found.summary), answer, file=target, written=True, load=load, to_read=True
     )
@@ -184,6 +188,21 @@ def _with_layers(project: Any, layers: OwnLayers, progress: Progress) -> tuple[A
     return replace(project, **frames, import_warnings=(*kept, *imported.report.lasting)), lines
 
 
+def _require_streets_and_source(project: Any, source: _Source | None) -> None:
+    """The layout would ask to draw in an empty layer, where this dialog has shorter ways."""
+    if not _has_features(project.streets):
+        raise InputError(
+            Problem(msg("There are no streets. Choose a layer of them, or a project that has one."))
+        )
+    if source is None and not _has_features(project.stations):
+        text = msg("There is no source. Choose a layer of stations, or give the place of a new source.")
+        raise InputError(Problem(text))
+
+
+def _has_features(frame: Any) -> bool:
+    return frame is not None and len(frame) > 0
+
+
 def _with_source(project: Any, source: _Source) -> Any:
     """The project with one more station. A place that names no CRS is in that of the streets."""
     import pandas as pd
@@ -193,9 +212,7 @@ def _with_source(project: Any, source: _Source) -> Any:
     from gisgas.model.crs import known_crs, reproject
 
     stations, streets = project.stations, project.streets
-    if streets is None or not len(streets):
-        return project  # the layout refuses it, and says why
-    has_stations = stations is not None and len(stations) > 0
+    has_stations = _has_features(stations)
     beside = stations if has_stations else streets
     given = GeoDataFrame(geometry=[shapely.Point(source.xy)], crs=source.crs or streets.crs)
     try:

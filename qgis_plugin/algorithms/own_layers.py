@@ -30,12 +30,10 @@ _SOURCE_TYPES = {
 }
 
 
-def layer_parameter(name: str, *, optional: bool = True, label: Text | None = None) -> Any:
+def layer_parameter(name: str, *, optional: bool = True) -> Any:
     layer = INPUT_LAYERS[name]
     types = _SOURCE_TYPES.get(str(layer.geometry), [_SOURCE.TypeVectorAnyGeometry])
-    return QgsProcessingParameterFeatureSource(
-        name.upper(), tr(label or layer.label), types, optional=optional
-    )
+    return QgsProcessingParameterFeatureSource(name.upper(), tr(layer.label), types, optional=optional)
 
 
 def fields_parameter() -> Any:

@@ -8,7 +8,7 @@ from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from gisgas.model.errors import InputError
-from gisgas.model.registry import LAYERS
+from gisgas.model.registry import INPUT_LAYERS, LAYERS
 from gisgas.model.text import Text, msg
 from gisgas.model.trial import Trial
 
@@ -16,7 +16,7 @@ from ..events import Outcome, Refusal, events
 from ..language import language, tr
 from ..layers.contents import Contents, read_contents
 from ..layers.loading import adopt_layers, nodes_of, show_only_study, show_project, turn_snapping_on
-from ..layers.sources import layers_of, project_files, unsaved_layers
+from ..layers.sources import layers_of, project_files, source_of, unsaved_layers
 from ..layers.stale import show_stale
 from ..layers.themes import apply_theme, current_theme, theme_of_study, theme_titles
 from ..libraries import what_to_install
@@ -29,6 +29,8 @@ from .status import Status, Watcher
 from .widgets import ERROR_STYLE, NEUTRAL_STYLE, WARNING_STYLE, notify
 
 _POLL_MS = 400
+_UNREAD = [name for name, layer in INPUT_LAYERS.items() if not layer.is_calculated]
+"""No run reads them, so an edit in them leaves the results fresh."""
 
 
 class Workspace(QObject):
@@ -100,7 +102,8 @@ class Workspace(QObject):
     def is_stale(self) -> bool:
         if self.file is None or "segments" not in self.contents.tables:
             return False
-        return self.status.state == "stale" or bool(unsaved_layers(self.project, self.file))
+        edited = (source_of(layer) for layer in unsaved_layers(self.project, self.file))
+        return self.status.state == "stale" or any(source and source[1] not in _UNREAD for source in edited)
 
     @property
     def settled(self) -> bool:

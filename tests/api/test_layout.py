@@ -21,13 +21,14 @@ def layer(shapes, **fields):
     return GeoDataFrame(fields, index=range(1, len(shapes) + 1), geometry=shapes, crs=CRS)
 
 
-def lane(pipes=None, **more):
-    """A source at low pressure, 200 m of street, and a load at its end."""
+def lane(pipes=None, settings=(), **more):
+    """A source at low pressure, 200 m of street, and a load at its end, which the pipe must reach."""
     return gisgas.Project(
         pipes,
         layer([Point(X, Y)], outlet_kpa=[3.0], owner=["Gorgaz"]),
         streets=layer([LineString([(X, Y), (X + 200, Y)])], name=["Lane"], paving=["gravel"]),
         consumers=layer([Point(X + 200, Y)], demand_m3h=[20.0]),
+        settings={"layout.slack_m": 0, **dict(settings)},
         **more,
     )
 

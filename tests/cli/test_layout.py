@@ -22,7 +22,7 @@ def demo(tmp_path_factory):
 @pytest.fixture
 def in_a_folder_with_a_lane(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    create_project("lane.gpkg", lane().frames(), {})
+    create_project("lane.gpkg", lane().frames(), lane().settings)
 
 
 def test_the_demo_brings_gas_to_every_house_and_crosses_the_river_by_the_bridge(demo):
@@ -85,6 +85,6 @@ def test_an_unusable_output_is_refused_before_the_input_is_read(capsys, output, 
 
 @pytest.mark.usefixtures("in_a_folder_with_a_lane")
 def test_a_design_that_breaks_a_limit_is_written_and_exits_with_1(tmp_path, capsys):
-    assert main(["layout", "lane.gpkg", "-o", "design.gpkg", "--set", "demand.factor=5000"]) == 1
+    assert main(["layout", "lane.gpkg", "-o", "design.gpkg", "--set", "limits.low_drop_pa=0.001"]) == 1
     assert "must not be built" in capsys.readouterr().out
     assert not gisgas.read_results("design.gpkg").ok

@@ -28,7 +28,7 @@ def scratch(kind, wkt, **fields):
 
 @pytest.fixture
 def town(tmp_path):
-    create_project(tmp_path / "lane.gpkg", lane().frames(), {"limits.low_drop_pa": 600})
+    create_project(tmp_path / "lane.gpkg", lane().frames(), {**lane().settings, "limits.low_drop_pa": 600})
     return tmp_path / "lane.gpkg"
 
 
@@ -74,7 +74,11 @@ def test_a_clicked_source_joins_those_of_the_project(town, tmp_path):
     assert stations.geometry.x.tolist() == [X, X + 150] and stations["owner"][1] == "Gorgaz"
 
 
-def test_a_source_with_no_pressure_is_refused(bare_layers, tmp_path):
+def test_what_is_lacking_is_asked_for_in_the_words_of_the_dialog(bare_layers, tmp_path):
+    with pytest.raises(Failed, match="There are no streets"):
+        run("layout", CONSUMERS=bare_layers["CONSUMERS"], OUTPUT=tmp_path / "design.gpkg")
+    with pytest.raises(Failed, match="There is no source"):
+        run("layout", **bare_layers, OUTPUT=tmp_path / "design.gpkg")
     with pytest.raises(Failed, match="both its place and its outlet pressure"):
         run("layout", **bare_layers, AT=f"{X},{Y}", OUTPUT=tmp_path / "design.gpkg")
 

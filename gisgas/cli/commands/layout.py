@@ -7,7 +7,6 @@ from ...model.progress import within
 from ...model.text import Text, msg
 from ..console import ERROR_FINDINGS, OK, print_answer, print_json, progress_bar
 from ..options import add_project_arguments, load_project
-from ..reporting import SHOWN_FINDINGS
 
 HELP = msg("lay out a network along the streets, and write it as a new project")
 
@@ -42,7 +41,8 @@ def _add_setting(parser: argparse.ArgumentParser, flag: str, key: str, metavar: 
 
 def run(args: argparse.Namespace) -> int:
     from ...api.layout import lay_out, require_new_file
-    from ...output.summary import describe_findings, run_json
+    from ...output.layout import describe_design_findings
+    from ...output.summary import run_json
 
     require_new_file(args.output)
     with progress_bar(args.lang) as progress:
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         findings = run_json(found.results, args.lang)["findings"]
         print_json({"file": str(args.output), **found.summary, "findings": findings})
     else:
-        shown = describe_findings(found.results, SHOWN_FINDINGS)
+        shown = describe_design_findings(found.results)
         done = msg("The design is written to {file}.", file=str(args.output))
         print_answer([*found.answer, Text(""), *shown, Text(""), done], args.lang)
     return OK if found.ok else ERROR_FINDINGS

@@ -202,7 +202,8 @@ class WhatIf(QObject):
 
     def _on_tool_set(self, tool: Any) -> None:
         """The user must see the layers that are being edited."""
-        if tool is not None and tool.flags() & QgsMapTool.Flag.EditTool:
+        # Processing's tool for picking a point reaches Python as a bare QObject.
+        if isinstance(tool, QgsMapTool) and tool.flags() & QgsMapTool.Flag.EditTool:
             self._is_up = False
             self._show_state()
 
