@@ -51,8 +51,10 @@ class Designer:
         menu = make_menu(case, given, run, inputs, findings, least_inner_mm=least_inner_mm, feeder=feeder)
         self._sizing = Sizing(case, given, run, menu, inputs, keeps_reserve=True)
         self._cascade = directed(case, self._sizing.sized(menu.last))
-        self._outages = Outages(self._sizing, self._cascade) if self._ring_rule == "secure" else None
         self._houses = [Cascade(replace(case, loads=loads)) for loads in houses]
+        self._outages = None
+        if self._ring_rule == "secure":
+            self._outages = Outages(self._sizing, self._cascade, self._by_addresses())
 
         self._by_gradient = np.zeros_like(menu.last)
         self._above_bound = np.zeros(len(TIER_NAMES))
@@ -70,6 +72,12 @@ class Designer:
         self._feasible &= confirmed
         progress(1.0, msg("Choosing sizes"))
         return sizing.sized(choice), self._summary(choice)
+
+    def _by_addresses(self) -> list[Case]:
+        """The picture by which `outages` also judges, if there is one. It is the first of the houses."""
+        if self._inputs["addresses"].empty or self._case.settings["method.offtakes"] == "addresses":
+            return []
+        return [cascade.case for cascade in self._houses[:1]]
 
     @cached_property
     def _rings(self) -> Rings:

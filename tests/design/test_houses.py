@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gisgas import calculate
+from gisgas import calculate, outages
 from tests.drawing import codes, pipe, point, project, quarter, station
 from tests.operations.towns import random_town
 
@@ -82,3 +82,8 @@ def test_random_hilly_towns_hold_at_their_addresses(seed):
 def test_addresses_of_which_none_has_a_flat_are_not_passed_over_in_silence():
     results = calculate(far_houses([point(400, 485, flats=0), point(420, 485, flats=0)]))
     assert codes(results, "warning") == ["no_addresses"]
+
+
+def test_secure_rings_hold_in_every_outage_at_the_addresses_too():
+    ranked = outages(far_houses(**{"sizing.rings": "secure"})).summary["ranked"]
+    assert {outage["limit"] for outage in ranked} == {"none"}
