@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,15 @@ from ..model.project import Project
 from ..model.results import Results
 from ..model.text import msg
 from ..model.topics.layout import SCHEMES
-from ..workflow.calculate import calculate
+from ..workflow.calculate import run_calculation
 from .branches import list_branches
 from .briefing import Briefing, write_brief
 from .drawing import Drawn, draw
 from .fitting import Sized, size_design
 from .planning import Planner
-from .rings import close_rings
 from .router import Effort
 from .routes import Routes
+from .securing import count_failing_outages, sized_for_outages, with_rings
 from .site import read_site
 from .summary import summarise
 from .trimming import trimmed
@@ -69,12 +70,13 @@ def lay_out(
 
     best = _best_rival(planner, briefing, within(progress, 0.3, 0.75))
     progress(0.75, msg("Closing rings"))
-    ringed, rings = close_rings(best.routes, site)
-    if rings is not None:
-        best = _sized(ringed, briefing, within(progress, 0.78, 0.9))
+    best, rings = _ringed(best, briefing, within(progress, 0.75, 0.9))
 
     fitted = best.sized.typed_in(within(progress, 0.9, 0.92))
-    results = calculate(fitted.design, progress=within(progress, 0.92, 1.0))
+    run = run_calculation(fitted.design, progress=within(progress, 0.92, 0.96))
+    results = run.results
+    if rings and rings["count"]:
+        rings["failing_outages"] = count_failing_outages(run, fitted.new_pipes, within(progress, 0.96, 1.0))
     new_loads = briefing.loads[~briefing.loads["is_served"]]
     layers, branches = list_branches(fitted, new_loads, site.inputs.ground, best.drawn.stations)
     summary = {
@@ -110,8 +112,20 @@ def _best_rival(planner: Planner, briefing: Briefing, progress: Progress) -> _Ri
     return min(rivals.values(), key=lambda rival: rival.rank)
 
 
-def _sized(routes: Routes, briefing: Briefing, progress: Progress) -> _Rival:
+def _ringed(plain: _Rival, briefing: Briefing, progress: Progress) -> tuple[_Rival, Json | None]:
+    """The design with the rings that were asked for, and their summary."""
+
+    def size(routes: Routes, part: Progress) -> tuple[_Rival, float]:
+        rival = _sized(routes, briefing, part, has_rings=True)
+        return rival, rival.sized.cost
+
+    ringed, summary = with_rings(plain.routes, plain.sized.cost, briefing.brief.site, size, progress)
+    return ringed or plain, summary
+
+
+def _sized(routes: Routes, briefing: Briefing, progress: Progress, *, has_rings: bool = False) -> _Rival:
     brief = briefing.brief
     drawn = draw(routes, briefing.loads, brief.site, brief.obstacles, briefing.one_stage)
     design, valves = with_valves(drawn.project, drawn.pipes)
-    return _Rival(routes, drawn, valves, size_design(design, drawn.pipes, progress, briefing.today))
+    size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today)
+    return _Rival(routes, drawn, valves, sized_for_outages(design, size) if has_rings else size(design))
