@@ -13,10 +13,11 @@ from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.shapes import repair_polygons
 from ..model.text import msg
+from ..network.attach import points_in_metres
 from ..network.drawing import UNKNOWN, tier_codes
 from ..network.graphs import marked, min_by, sum_by
 from ..network.network import Network
-from ..network.rings import Rings
+from ..network.rings import Rings, points_in
 from .frontage import find_frontage
 from .loads import Offtakes
 
@@ -90,7 +91,8 @@ def find_contours(network: Network, rings: Rings, inputs: Inputs, findings: Find
         inputs.settings["demand.frontage_m"],
         inputs["pipes"]["continues"].to_numpy(),
     )
-    for row, distance in zip(leader[front.distant], front.distance_m, strict=True):
+    is_doubtful = ~_is_at_dead_end(sector_shapes[front.distant], front.nearest, network, inputs)
+    for row, distance in zip(leader[front.distant][is_doubtful], front.distance_m[is_doubtful], strict=True):
         text = msg(
             "no pipe runs along it, so its load is put on the nearest one, {distance:.0f} m away. "
             "Draw a pipe along it, or raise demand.frontage_m.",
@@ -119,6 +121,21 @@ def find_contours(network: Network, rings: Rings, inputs: Inputs, findings: Find
         quarter_shapes=shapes,
         quarter_tier=tier,
     )
+
+
+def _is_at_dead_end(shapes: Objects, segment: Ints, network: Network, inputs: Inputs) -> Bools:
+    """Whether each sector's nearest segment is a dead end that stops at it, and it has addresses.
+
+    That pipe was drawn to feed it, and the run also checks the load at the addresses.
+    """
+    if not len(shapes) or inputs["addresses"].empty:
+        return np.zeros(len(shapes), dtype=bool)
+    ends = np.array([network.start[segment], network.end[segment]])
+    is_tip = np.bincount(network.ends)[ends] == 1
+    points = inputs.ground.shapes_to_metres(shapely.points(network.node_xy[ends]))
+    is_near = shapely.distance(shapes, points) <= inputs.settings["demand.frontage_m"]
+    has_address = marked(len(shapes), points_in(shapes, points_in_metres(inputs, "addresses"))[1])
+    return np.asarray((is_tip & is_near).any(axis=0) & has_address)
 
 
 def outlines(inputs: Inputs) -> Objects:

@@ -22,6 +22,11 @@ class Frontage(NamedTuple):
     distant: Ints
     distance_m: Floats
 
+    @property
+    def nearest(self) -> Ints:
+        """The segment of each distant sector."""
+        return self.segment[len(self.segment) - len(self.distant) :]
+
 
 def find_frontage(
     network: Network,

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..model.arrays import Bools, Floats, Ints, Objects
 from ..network.attach import points_in_metres
-from ..network.graphs import least_by, marked, min_by
+from ..network.graphs import least_by, marked, min_by, pick
 from .loads import consumer_homes
 from .site import Site
 
@@ -15,17 +15,21 @@ BESIDE_M = 30.0
 """A point that stands for a house is often drawn at the wall, at the fence or in the street."""
 _ON_WALL_M = 1.0
 _NEIGHBOURS, _NEIGHBOURHOOD_M = 8, 100.0
-_PATH_FLOW_M = 50.0
+_ALONG_PIPE_M = 50.0
+_LEAST_LUMP = 4
+"""From so many homes, a consumer may stand for several buildings."""
 _HOUSEHOLD_KINDS = ("flats_", "residents_", "heating")
-_MOST_HOUSE_M3H = 30.0
+_HOUSE_M3H = 2.0
+"""About what a small heated house takes."""
+MOST_HOUSE_M3H = 30.0
 """A consumer of no kind that takes more, and stands in no building, is not one house."""
 
 
 def has_own_point(buildings: pd.DataFrame, xy: Floats, is_home: Bools) -> tuple[Bools, Ints]:
     """By building, whether one of these points stands for it; and by point, its building or −1.
 
-    A point stands for the building that it is on. One that `is_home`, and is on none or on an outbuilding,
-    takes the nearest dwelling that has no point yet.
+    A point stands for the building that it is on. One that is on none, or on an outbuilding, takes the
+    nearest that has no point yet, which may be a dwelling only if the point `is_home`.
     """
     shapes, role, points = buildings["shape"].to_numpy(), buildings["role"].to_numpy(), shapely.points(xy)
     point, building = shapely.STRtree(shapes).query(points, "dwithin", BESIDE_M)
@@ -37,11 +41,12 @@ def has_own_point(buildings: pd.DataFrame, xy: Floats, is_home: Bools) -> tuple[
     owner[point[on]] = building[on]
     has_point = marked(len(shapes), building[on])
 
-    beside = np.flatnonzero((is_home & (owner < 0))[point] & (role == "dwelling")[building])
+    suits = (role[building] == "other") | ((role[building] == "dwelling") & is_home[point])
+    beside = np.flatnonzero((owner[point] < 0) & suits)
     beside = beside[np.argsort(distance_m[beside], kind="stable")]
-    for each, dwelling in zip(point[beside].tolist(), building[beside].tolist(), strict=True):
-        if owner[each] < 0 and not has_point[dwelling]:
-            owner[each], has_point[dwelling] = dwelling, True
+    for each, near in zip(point[beside].tolist(), building[beside].tolist(), strict=True):
+        if owner[each] < 0 and not has_point[near]:
+            owner[each], has_point[near] = near, True
     return has_point, owner
 
 
@@ -59,24 +64,43 @@ def among_points(buildings: pd.DataFrame, has_point: Bools) -> Bools:
     return marked(len(buildings), rows[is_among])
 
 
-def by_consumers(buildings: pd.DataFrame, site: Site) -> Bools:
-    """By building, whether a consumer stands for it."""
+def by_consumers(buildings: pd.DataFrame, site: Site) -> tuple[Bools, Bools]:
+    """By building, whether it has a consumer of its own, and whether one stands for it among many."""
     consumers, xy = site.inputs["consumers"], points_in_metres(site.inputs, "consumers")
     kind = consumers["kind"].to_numpy(dtype=str)
     is_household = np.any([np.char.startswith(kind, prefix) for prefix in _HOUSEHOLD_KINDS], axis=0)
-    is_small = (kind == "") & ~(consumers["demand_m3h"] > _MOST_HOUSE_M3H).to_numpy()
+    is_small = (kind == "") & ~(consumers["demand_m3h"] > MOST_HOUSE_M3H).to_numpy()
     has_point, owner = has_own_point(buildings, xy, is_household | is_small)
 
-    # A block's flats are only estimated, so one that holds the point takes all of its homes.
-    own_flats = np.append(np.where(buildings["is_block"], np.inf, buildings["flats"]), 0)[owner]
+    # A large building may have more storeys than the map says, so it takes all the homes of its consumer.
+    is_large = shapely.area(buildings["shape"].to_numpy()) > site.settings["layout.max_house_m2"] / 2
+    own_flats = pick(np.where(buildings["is_block"] | is_large, np.inf, buildings["flats"]), owner, 0)
     homes = consumer_homes(consumers) * is_household
-    is_lump = (homes >= 4) & (homes > 3 * own_flats)
-    return has_point | _in_lumps(buildings, has_point, xy[is_lump], (homes - own_flats)[is_lump])
+    is_lump = (homes >= _LEAST_LUMP) & (homes > 3 * own_flats)
+    is_free = (buildings["role"] == "dwelling").to_numpy() & ~has_point
+    in_lump = _in_lumps(buildings, is_free, xy[is_lump], (homes - own_flats)[is_lump])
+
+    # A model of an existing network often has the houses of a street as one flow, typed at a node.
+    homes = np.nan_to_num(consumers["demand_m3h"].to_numpy()) / _HOUSE_M3H
+    is_lump = are_nodal(buildings, site) & (homes >= _LEAST_LUMP)
+    if is_lump.any():
+        points = shapely.points(buildings[["x", "y"]].to_numpy())
+        is_piped = _distance_m(points, site.in_metres(site.inputs["pipes"]), site) <= _ALONG_PIPE_M
+        homes -= np.minimum(own_flats, 1)
+        in_lump |= _in_lumps(buildings, is_free & is_piped & ~in_lump, xy[is_lump], homes[is_lump])
+    return has_point, in_lump
 
 
-def _in_lumps(buildings: pd.DataFrame, has_point: Bools, xy: Floats, homes: Floats) -> Bools:
-    """A consumer with the homes of a street or a hamlet takes the nearest dwellings, until it has as many."""
-    rows = np.flatnonzero((buildings["role"] == "dwelling").to_numpy() & ~has_point)
+def are_nodal(buildings: pd.DataFrame, site: Site) -> Bools:
+    """By consumer, whether it has no kind and stands on no building, so that nothing says what it feeds."""
+    points = shapely.points(points_in_metres(site.inputs, "consumers"))
+    built = shapely.STRtree(buildings["shape"].to_numpy()).query(points, "dwithin", _ON_WALL_M)[0]
+    return np.asarray(site.inputs["consumers"]["kind"] == "") & ~marked(len(points), built)
+
+
+def _in_lumps(buildings: pd.DataFrame, is_free: Bools, xy: Floats, homes: Floats) -> Bools:
+    """A consumer with the homes of a street or a hamlet takes the nearest free dwellings, up to as many."""
+    rows = np.flatnonzero(is_free)
     flats, is_taken = buildings["flats"].to_numpy()[rows], np.zeros(len(rows), dtype=bool)
     tree = cKDTree(buildings[["x", "y"]].to_numpy()[rows])
     for place, count in zip(xy, homes, strict=True):
@@ -95,7 +119,7 @@ def by_path_flows(buildings: pd.DataFrame, streets: Objects, site: Site) -> Bool
     points = shapely.points(buildings[["x", "y"]].to_numpy())
     pipe_m, street_m = (_distance_m(points, lines, site) for lines in (loaded, streets))
     is_along = pipe_m <= street_m + site.settings["layout.slack_m"]
-    return np.isfinite(pipe_m) & ((pipe_m <= _PATH_FLOW_M) | is_along)
+    return np.isfinite(pipe_m) & ((pipe_m <= _ALONG_PIPE_M) | is_along)
 
 
 def _distance_m(points: Objects, lines: Objects, site: Site) -> Floats:

@@ -22,9 +22,9 @@ _HOMES = ("house", "dwelling", "block")
 def list_buildings(site: Site) -> pd.DataFrame:
     """A row for each polygon of `buildings`, with its `feature`, `name`, `kind` and `shape` in metres.
 
-    `x` and `y` lie inside it. `role` is "dwelling", "outbuilding", "other" or "repeat". `is_block`, `floor_m2`
-    and `flats` are meant for dwellings. `is_by_size` and `lacks_storeys` say what had to be assumed, and
-    `is_strange` that the table does not know the kind.
+    `x` and `y` lie inside it. `role` is "dwelling", "outbuilding", "other" or "repeat". `is_block`,
+    `floor_m2` and `flats` are meant for dwellings. `is_by_size` and `lacks_storeys` say what had to be
+    assumed, and `is_strange` that the table does not know the kind.
     """
     table, settings = _parts(site), site.settings
     shapes, use = table["shape"].to_numpy(), table["use"].to_numpy()

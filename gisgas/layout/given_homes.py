@@ -30,21 +30,23 @@ def match_homes(
     """
     xy = points_in_metres(site.inputs, "addresses")
     has_address, owner = has_own_point(buildings, xy, np.ones(len(xy), dtype=bool))
-    has_consumer, buildings = by_consumers(buildings, site), _in_quarters(buildings, given)
+    has_consumer, in_lump = by_consumers(buildings, site)
+    buildings = _in_quarters(buildings, given)
     addresses = _list_addresses(buildings, owner, given, site)
     lacks_figures = _lacks_figures(site)
 
     quarter, has_point = buildings["quarter"].to_numpy(), has_address | has_consumer
     is_new = pick(lacks_figures, quarter, True)
-    is_covered = among_points(buildings, has_point) | by_path_flows(buildings, streets, site)
+    is_covered = in_lump | among_points(buildings, has_point) | by_path_flows(buildings, streets, site)
     is_listed = np.isin(quarter, addresses["quarter"]) & (quarter >= 0)
     role = buildings["role"].to_numpy().copy()
     role[(role == "dwelling") & (has_point | is_listed | (is_new & is_covered))] = "counted"
     role[(role == "other") & has_point] = "loaded"
     buildings = buildings.assign(role=role, is_new=is_new)
 
-    is_served = by_consumers(addresses, site) | pick(has_consumer, owner, False)
-    is_served |= among_points(addresses, is_served) | by_path_flows(addresses, streets, site)
+    is_served, in_lump = by_consumers(addresses, site)
+    is_served |= pick(has_consumer, owner, False)
+    is_served |= in_lump | among_points(addresses, is_served) | by_path_flows(addresses, streets, site)
     is_served |= has_fit(site.inputs, "addresses") | _is_just_outside(addresses, given)
     is_new = pick(lacks_figures, addresses["quarter"].to_numpy(), True) & ~is_served
     return buildings, addresses.assign(is_new=is_new & (addresses["flats"] > 0))

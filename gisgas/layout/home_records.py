@@ -13,6 +13,7 @@ from ..model.import_warnings import ASSUMED, Cause, LastingWarning
 from ..model.project import Project
 from ..model.text import Text
 from ..model.topics.homes import SETTINGS
+from .counted import MOST_HOUSE_M3H, are_nodal
 from .site import Site
 
 _LEFT_OUT = "left_out"
@@ -26,6 +27,7 @@ def summarise(
     dwellings, figures = buildings[role == "dwelling"], site.inputs["quarters"].loc[new.append(filled)]
     is_unheated = homes["is_block"] & (settings["layout.gas_heating"] == "houses")
     large = _places(buildings[role == "other"], site)
+    is_vague = are_nodal(buildings, site) & (site.inputs["consumers"]["demand_m3h"] > MOST_HOUSE_M3H)
     return {
         "quarters": len(new),
         "filled_quarters": len(filled),
@@ -44,6 +46,7 @@ def summarise(
         "without_load": sorted(large, key=lambda place: -place["area_m2"]),
         "unreached": _places(buildings[role == "unreached"], site),
         "unknown_kinds": buildings["kind"][buildings["is_strange"]].unique().tolist(),
+        "vague_consumers": int(is_vague.sum()) if len(homes) else 0,
         "storeys_unread": ("buildings", "storeys") in site.inputs.unread,
         "assumed": {key: settings[key] for key in (*(each.name for each in SETTINGS), "layout.reach_m")},
     }
@@ -59,7 +62,7 @@ def _places(buildings: pd.DataFrame, site: Site) -> list[Json]:
 def with_records(site: Site, summary: Json, quarters: pd.Index) -> Site:
     """The site with what was assumed and who was left out, to be repeated by every run of the design.
 
-    The assumptions last while any of the derived `quarters` keeps its figures; with none, any derived address.
+    The assumptions last while any of these `quarters` keeps its figures; with none, any derived address.
     """
     # Who is left out has just been found anew.
     inputs, records = site.inputs, [each for each in site.project.import_warnings if each.code != _LEFT_OUT]

@@ -66,7 +66,8 @@ def _with_fronts(
     """
     rows, xy = np.flatnonzero(homes["role"] == "dwelling"), homes[["x", "y"]].to_numpy()
     taps = find_taps(streets, xy[rows], site)
-    point, edge, along_m, _ = (column[least_by(taps.point, taps.distance_m)] for column in taps)
+    best = least_by(taps.point, taps.distance_m)
+    point, edge, along_m = taps.point[best], taps.edge[best], taps.along_m[best]
     front, street = shapely.points(xy), np.full(len(xy), "", dtype=object)
     places_m = np.maximum(along_m[:, None] + (-_FRONT_M, 0, _FRONT_M), 0)
     front[rows[point]] = shapely.multipoints(
@@ -142,7 +143,7 @@ def _names(streets: Objects, group: Ints, taken: set[str]) -> list[str]:
     counts = (
         pd.DataFrame({"group": group, "street": streets})[streets != ""].groupby(["group", "street"]).size()
     )
-    chief = {each: street for each, street in counts.sort_values(kind="stable").index}
+    chief = dict(counts.sort_values(kind="stable").index.tolist())
     numbers = {name.partition(" ")[0] for name in taken}
     free = [number for number in map(str, range(1, group.max() + len(numbers) + 2)) if number not in numbers]
     return [

@@ -67,8 +67,8 @@ def omissions(homes: Json) -> list[Text]:
     lines = []
     if count := homes["counted_already"]:
         text = msg(
-            "Dwellings that got no load, because a consumer, an address or a typed path flow stands for "
-            "them or for most of their neighbours: {count}.",
+            "Dwellings that got no load, because the given quarters, addresses, consumers or path flows "
+            "stand for them or for most of their neighbours: {count}.",
             count=count,
         )
         lines.append(text)

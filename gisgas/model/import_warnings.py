@@ -74,7 +74,7 @@ class LastingWarning:
     def among(
         cls, others: Iterable["LastingWarning"], text: Text, cause: Cause, code: str = IMPORTED
     ) -> "LastingWarning":
-        """A warning with four digits that the same text gets again, so that a check holds the next time too."""
+        """A warning with four digits that the same text gets again, so that a check holds next time."""
         taken = {warning.number for warning in others}
         start = zlib.crc32(text.render().encode(errors="replace"))
         number = next(number for step in count() if (number := 1000 + (start + step) % 9000) not in taken)

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from gisgas import calculate
-from tests.drawing import codes, pipe, project, quarter, station
+from tests.drawing import codes, pipe, point, project, quarter, station
 
 # Two rings side by side, 300 × 200 and 100 × 200, sharing pipe 2.
 RINGS = [
@@ -100,3 +100,12 @@ def test_a_sector_of_ragged_quarters_loads_the_pipe_within_reach_of_any_of_them(
     front_m *= front_m >= 60
     results = run([pipe(*street.coords) for street in streets], *quarters)
     assert path_flows(results) == pytest.approx(60 * front_m / front_m.sum())
+
+
+@pytest.mark.parametrize(
+    ("end_x", "addresses", "is_warned"), [(490, 1, False), (490, 0, True), (400, 1, True)]
+)
+def test_a_dead_end_that_stops_at_a_quarter_with_addresses_needs_no_warning(end_x, addresses, is_warned):
+    homes = {"quarters": [quarter(500, -20, 540, 20, 5.0)], "addresses": [point(520, 0)] * addresses}
+    results = calculate(project([pipe((0, 0), (end_x, 0))], [station(0, 0)], crs=32635, **homes))
+    assert ("no_frontage" in codes(results)) == is_warned

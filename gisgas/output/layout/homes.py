@@ -55,6 +55,13 @@ def _doubts(homes: Json) -> list[Text]:
             kinds=[*kinds[:_SHOWN], *["…"] * (len(kinds) > _SHOWN)],
         )
         lines.append(text)
+    if count := homes["vague_consumers"]:
+        text = msg(
+            "Large consumers of no kind that stand on no building: {count}. If they are houses, give them a "
+            "kind and a number of flats or residents, or those houses may be counted twice.",
+            count=count,
+        )
+        lines.append(text)
     if homes["storeys_unread"]:
         text = msg(
             "The buildings' column of storeys is taken as your own, and was not read. "
