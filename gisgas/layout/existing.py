@@ -10,12 +10,14 @@ from scipy.spatial import cKDTree
 
 from ..demand.contours import takes_load
 from ..design.given import given_sizes
+from ..design.menu import LEAST_MAIN_MM
 from ..model.arrays import Bools, Floats, Ints
 from ..model.findings import Findings
 from ..model.progress import Progress, within
 from ..model.project import Inputs
 from ..model.terms import TIER_NAMES
 from ..model.text import msg
+from ..network.attach import station_reach_m
 from ..network.build import build_network
 from ..network.graphs import marked, pick, sum_by, weighted_graph
 from ..network.network import Network
@@ -23,13 +25,15 @@ from ..network.polylines import METRES
 from ..network.zones import reached
 from ..norms.flow import tier_of
 from ..operations.service_pipes import service_pipes
-from .mains import BESIDE_M, ON_AXIS_M, Mains
+from .mains import ON_AXIS_M, Mains
 from .routes import NO_FEEDS, Feeds
 from .site import Site
 from .streets import Streets
 from .today import Today
 
 _TIERS = range(len(TIER_NAMES))
+_STUB_M = 20.0
+"""It stands for `demand.far_m`, so a thin stub may be twice as long."""
 
 
 class Existing:
@@ -78,7 +82,7 @@ class Existing:
         return streets, feeds
 
     def taken(self, streets: Streets, tier: int) -> Bools:
-        """By edge, whether a pipe of a tier runs along it or is in its way, so that no new one may go there."""
+        """By edge, whether a pipe of a tier runs along it or is in its way, so that no new one may."""
         if self._pipes is None or not (self._pipes.network.tier == tier).any():
             return np.zeros(len(streets.start), dtype=bool)
         return self._pipes.mains(streets, tier).taken(streets)
@@ -126,9 +130,7 @@ class _Pipes:
         self._outlets = network.station_outlet[live]
         self.has_gas: Bools = network.open & fed[network.start]
         self.takes_load = takes_load(network, inputs)
-        gives_gas = inputs["pipes"]["path_flow_m3h"].to_numpy()[network.pipe] > 0
-        sizes = given_sizes(network, inputs)
-        self._is_service = service_pipes(network, sizes, gives_gas, inputs.settings["demand.far_m"])
+        self._is_service = _service_pipes(network, inputs)
 
         lines = network.lines
         self._node_xy = np.zeros((network.node_count, 2))
@@ -190,7 +192,18 @@ class _Pipes:
 def _stand_by_pipes(site: Site) -> Bools:
     """By consumer, whether a service pipe may lead to it. A far one would make a dead end look like one."""
     pipes, consumers = (site.in_metres(site.inputs[layer]) for layer in ("pipes", "consumers"))
-    return marked(len(consumers), shapely.STRtree(pipes).query(consumers, "dwithin", BESIDE_M)[0])
+    reach_m = station_reach_m(site.inputs)
+    return marked(len(consumers), shapely.STRtree(pipes).query(consumers, "dwithin", reach_m)[0])
+
+
+def _service_pipes(network: Network, inputs: Inputs) -> Bools:
+    """By segment, those that `connect` would not tap, and short stubs that lead to no consumer that is drawn."""
+    sizes = given_sizes(network, inputs)
+    gives_gas = inputs["pipes"]["path_flow_m3h"].to_numpy()[network.pipe] > 0
+    free_ends = np.flatnonzero(network.joint_degree[network.node_joint] == 1)
+    with_houses = replace(network, consumer_node=np.union1d(network.consumer_node, free_ends))
+    is_stub = service_pipes(with_houses, sizes, gives_gas, _STUB_M) & (sizes.inner_mm < LEAST_MAIN_MM)
+    return is_stub | service_pipes(network, sizes, gives_gas, inputs.settings["demand.far_m"])
 
 
 def _with_rows(inputs: Inputs, layer: str, rows: Bools) -> Inputs:

@@ -10,7 +10,7 @@ from ..model.arrays import Floats, Ints
 from ..network.graphs import follow, sum_by
 
 _LEAST_M = 300.0
-_DEARER = 2.0
+_DEARER = 1.5
 """A part is a branch of its own if it is this long, and this many times as dear as the part that feeds it."""
 
 

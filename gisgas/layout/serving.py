@@ -9,7 +9,7 @@ from ..model.errors import InputError, Problem
 from ..model.terms import LOW, TIER_NAMES, TIERS
 from ..model.text import msg, named
 from ..network.drawing import UNKNOWN
-from ..network.graphs import least_by, marked, sum_by
+from ..network.graphs import marked, sum_by
 from .existing import Existing
 from .site import Site
 from .streets import Streets
@@ -88,12 +88,16 @@ def _served_tier(loads: pd.DataFrame, streets: Streets, existing: Existing, site
 
 
 def _near_enough_m(xy: Floats, tier: Ints, streets: Streets, existing: Existing, site: Site) -> Floats:
-    """The nearest street with its slack; or the whole reach, if that street has a pipe or there is none."""
-    taps, limit_m = find_taps(streets, xy, site), np.full(len(xy), site.settings["layout.reach_m"])
-    point, edge, _, distance_m = (column[least_by(taps.point, taps.distance_m)] for column in taps)
-    has_pipe = np.array([existing.taken(streets, each) for each in range(len(TIER_NAMES))])[tier[point], edge]
-    limit_m[point[~has_pipe]] = distance_m[~has_pipe] + site.settings["layout.slack_m"]
-    return limit_m
+    """The nearest street with its slack; or the whole reach, if a street so near has a pipe or there is none.
+
+    A pipe may lie well off the axis of its street, and so be farther from a house than the slack allows.
+    """
+    slack_m = site.settings["layout.slack_m"]
+    taps = find_taps(streets, xy, site, slack_m)
+    taken = np.array([existing.taken(streets, each) for each in range(len(TIER_NAMES))])
+    has_pipe = marked(len(xy), taps.point[taken[tier[taps.point], taps.edge]])
+    nearest_m = taps.nearest_m(len(xy))
+    return np.where(has_pipe | np.isinf(nearest_m), site.settings["layout.reach_m"], nearest_m + slack_m)
 
 
 def _refuse_other_tiers(loads: pd.DataFrame, supply: int | None) -> None:
