@@ -6,6 +6,8 @@ from html import escape
 from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterDefinition
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QApplication
 
 from gisgas.model.answer import answer_lines
 from gisgas.model.errors import InputError, Problem
@@ -30,6 +32,18 @@ GROUPS = {
 }
 _SHOWN_PROBLEMS = 200
 _DIALOG_FEEDBACK = "QgsProcessingAlgorithmDialogFeedback"
+_held_dialogs: set[Any] = set()
+
+
+def _hold_dialogs() -> None:
+    """Keep Processing's dialogs from Python's collector until they have deleted themselves.
+
+    PyQt's `exec` hands a dialog to Python. One that is closed during its run would be collected with the
+    run's context and feedback, and QGIS would crash as the run ends.
+    """
+    _held_dialogs.difference_update([dialog for dialog in _held_dialogs if sip.isdeleted(dialog)])
+    windows = QApplication.topLevelWidgets()
+    _held_dialogs.update(each for each in windows if each.inherits("QgsProcessingAlgorithmDialogBase"))
 
 
 class _Unlogged(str):
@@ -91,6 +105,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self._given = Given(self, parameters, context, feedback)
+        if feedback.inherits(_DIALOG_FEEDBACK):
+            _hold_dialogs()
         with self._reporting():
             if advice := what_to_install():
                 raise InputError(Problem(advice))

@@ -53,8 +53,13 @@ class LayoutQuestion:
             return self._made_with[file]
         if file is None:
             return self._recognised(MAIN_LAYERS)
-        lacking = [name for name in MAIN_LAYERS if name not in self._workspace.contents.tables]
+        lacking = [name for name in MAIN_LAYERS if self._lacks(name)]
         return {"INPUT": str(file), **self._recognised(lacking)}
+
+    def _lacks(self, name: str) -> bool:
+        """Whether the open project has no such layer, or shows an empty one."""
+        layer = self._workspace.layer(name)
+        return name not in self._workspace.contents.tables or (layer is not None and not layer.featureCount())
 
     def _recognised(self, names: Sequence[str]) -> dict[str, str]:
         """By parameter, the id of the one layer outside the projects that an import would take for it."""

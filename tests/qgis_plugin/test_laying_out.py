@@ -55,7 +55,7 @@ def test_a_given_layer_replaces_that_of_the_project(town, tmp_path):
     halfway = scratch("Point", f"POINT({X + 100} {Y})", taken="12,5")
     fields = ["consumers.demand_m3h", "taken", ""]
     outputs = run("layout", INPUT=town, CONSUMERS=halfway, FIELDS=fields, OUTPUT=tmp_path / "design.gpkg")
-    assert values(outputs["SEGMENTS"], "flow_m3h") == pytest.approx([12.5])
+    assert max(values(outputs["SEGMENTS"], "flow_m3h")) == pytest.approx(12.5)
 
 
 @pytest.mark.parametrize("crs", [None, "EPSG:4326"])

@@ -1,5 +1,7 @@
 """The dialog of a layout, and the design that it opens."""
 
+import gc
+
 from qgis.core import QgsFeature, QgsGeometry
 
 from gisgas.io.project_file import create_project
@@ -31,9 +33,15 @@ def test_layers_on_the_map_are_offered_with_no_project_open(user, tmp_path):
 def test_a_project_with_no_pipes_gives_a_design_and_a_variant_starts_from_it_again(user, tmp_path):
     create_project(file := tmp_path / "lane.gpkg", lane().frames(), {})
     user.do(lambda: user.workspace.open(file))
-    parameters = offered(user)
-    user.do(lambda: user.workspace.runner.start("layout", parameters))
-    assert user.workspace.file == tmp_path / "design.gpkg"
+
+    def run_and_close(dialog):
+        dialog.runAlgorithm()
+        dialog.reject()
+
+    user.press("layout", run_and_close)
+    gc.collect()  # the run must outlive its dialog
+    user.wait(lambda: user.workspace.file == tmp_path / "design.gpkg")
+    user.settle()
     assert user.layer("segments").featureCount() and user.dock.answer.isVisible()
     again = offered(user)
     assert (again["INPUT"], again["OUTPUT"]) == (str(file), str(tmp_path / "design_2.gpkg"))
