@@ -3,17 +3,20 @@
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
-from scipy.sparse import csgraph
 
 from ..design.costs import PriceList
-from ..hydraulics.cascade import solve_case
 from ..model.arrays import Floats, Ints, Json, Objects
 from ..model.ground import Ground
-from ..network.graphs import least_by, marked, pick, sum_by, weighted_graph
+from ..network.graphs import least_by, pick, sum_by
+from ..network.polylines import MAP
 from ..operations.frames import records, study_layer
+from .branch_graph import Graph, graph_with_loads
 from .fitting import Fitted
-from .payback import find_branches, shared_by_flow
+from .payback import find_branches, handed_on, passing_flows, shared_by_flow
 from .replaced import gathered_lines
+
+_OF_FLOW = 0.38
+"""At one loss, a bore goes as this power of its flow."""
 
 
 def list_branches(
@@ -23,17 +26,20 @@ def list_branches(
 
     `loads` are those that the new pipes serve, in the metres of `ground`. `stations` are the new ones.
     """
-    works = _Works(fitted, stations)
-    if not works.is_pipe.any():
+    if not fitted.sized.is_new.any():
         return {}, {"rows": []}
-    map_xy = ground.from_metres(loads[["x", "y"]].to_numpy())
-    item = works.serving(map_xy, loads["tier"].to_numpy())
-    loads = loads.assign(item=item, x=map_xy[:, 0], y=map_xy[:, 1])[item >= 0]
+    inputs, map_xy = fitted.sized.prepared.inputs, ground.from_metres(loads[["x", "y"]].to_numpy())
+    graph, node = graph_with_loads(fitted.sized, inputs.ground.to_metres(map_xy), loads["tier"].to_numpy())
+    works = _Works(fitted, graph, stations)
+    loads = loads.assign(item=pick(works.at_node, node, -1), x=map_xy[:, 0], y=map_xy[:, 1])
+    loads = loads[loads["item"] >= 0]
     homes, m3h = (works.total(loads, loads[name].to_numpy()) for name in ("homes", "m3h"))
     cost = works.cost + works.total(loads, _regulator_prices(loads, fitted))
     replacement = works.replacement_shares(m3h)
 
-    firsts, branch = np.unique(find_branches(works.parent, cost, homes, works.length_m), return_inverse=True)
+    first = find_branches(works.parent, cost, homes, works.length_m)
+    firsts, branch = np.unique(first, return_inverse=True)
+    cost = cost + works.widening_moved(first, m3h)
     figures = {
         "length_m": works.length_m,
         "homes": homes,
@@ -51,7 +57,7 @@ def list_branches(
     order = np.argsort(table["branch"].to_numpy())
 
     columns = {name: column.to_numpy()[order] for name, column in table.items()}
-    layer = study_layer("branches", columns, works.shapes(branch)[order], fitted.sized.prepared.inputs)
+    layer = study_layer("branches", columns, works.shapes(branch)[order], inputs)
     places = centres.reindex(order).set_axis(layer.index, axis=0)
     return {"branches": layer}, {"rows": records(layer.join(places))}
 
@@ -65,72 +71,60 @@ def _regulator_prices(loads: pd.DataFrame, fitted: Fitted) -> Floats:
 
 
 class _Works:
-    """The segments and then the stations, as edges that point along the flow. Those that are new, or that
-    feed new pipes, are the *items*, and the public arrays go by item.
-    """
+    """The *items*: the new pipes, and the stations that are new or feed only new pipes. Arrays go by item."""
 
-    def __init__(self, fitted: Fitted, new_stations: pd.Index) -> None:
-        self._fitted = fitted
+    def __init__(self, fitted: Fitted, graph: Graph, new_stations: pd.Index) -> None:
+        self._fitted, self._graph = fitted, graph
         sized, inputs = fitted.sized, fitted.sized.prepared.inputs
         self._network = network = sized.prepared.case.network
-        cascade, state = solve_case(sized.prepared.case, sized.sizes)
-        flow_m3h = np.nan_to_num(cascade.design_flows(state))
-        rows = np.flatnonzero((network.station_inlet >= 0) & (network.station_outlet >= 0))
-        self._tail = np.append(
-            np.where(flow_m3h >= 0, network.start, network.end), network.station_inlet[rows]
+        old_nodes = np.unique(network.ends[np.tile(~sized.is_new, 2)])
+        is_new_station = inputs["stations"].index.isin(new_stations)
+        is_item = is_new_station | ~np.isin(network.station_outlet, old_nodes)
+        self._edge = np.flatnonzero(
+            pick(sized.is_new, graph.segment, False) | pick(is_item, graph.station, False)
         )
-        self._head = np.append(
-            np.where(flow_m3h >= 0, network.end, network.start), network.station_outlet[rows]
+        self._segment, station, share = (
+            graph.segment[self._edge],
+            graph.station[self._edge],
+            graph.share[self._edge],
         )
-        self._flow_m3h = np.append(np.abs(flow_m3h), np.maximum(state.station_m3h[rows], 0.0))
 
-        on_new_pipe = marked(network.node_count, network.ends[np.tile(sized.is_new, 2)])
-        is_new_station = inputs["stations"].index.isin(new_stations)[rows]
-        on_old_pipe = marked(network.node_count, network.ends[np.tile(~sized.is_new, 2)])
-        is_item = is_new_station | (on_new_pipe & ~on_old_pipe)[network.station_outlet[rows]]
-        self._edge = edge = np.flatnonzero(np.append(sized.is_new, is_item))
         prices = PriceList(inputs.tables)
         station_price = np.nan_to_num(prices.item("station")) * prices.has_pipes
+        self.is_pipe = self._segment >= 0
+        self.is_new_station = pick(is_new_station, station, False)
+        self.length_m = pick(network.length_m, self._segment, 0.0) * share
+        self.cost = pick(sized.costs, self._segment, 0.0) * share + station_price * self.is_new_station
+        pipe_name = pick(inputs["pipes"]["name"].to_numpy()[network.pipe], self._segment, "")
+        self._name = pipe_name + pick(inputs["stations"]["name"].to_numpy(), station, "")
 
-        self.is_pipe = edge < len(network.start)
-        self.is_new_station = np.append(np.zeros_like(sized.is_new), is_new_station)[edge]
-        self.length_m = np.append(network.length_m, np.zeros(len(rows)))[edge]
-        self.cost = np.append(sized.costs, station_price * is_new_station)[edge]
-        self._name = np.append(
-            inputs["pipes"]["name"].to_numpy()[network.pipe], inputs["stations"]["name"].iloc[rows]
-        )[edge]
         sources = network.station_outlet[(network.station_inlet < 0) & (network.station_outlet >= 0)]
-        self.parent = self._parents(np.union1d(np.flatnonzero(on_old_pipe), sources))
-
-    def _parents(self, roots: Ints) -> Ints:
-        """The item through which most gas comes to each item; −1 at an old pipe or a source."""
-        count, tail, head = self._network.node_count, self._tail[self._edge], self._head[self._edge]
-        effort = (self.length_m + 1.0) / (self._flow_m3h[self._edge] + 1.0)
-        graph = weighted_graph(count, tail, head, effort)
-        reach = csgraph.dijkstra(graph, directed=False, indices=roots, min_only=True)
-        is_forward = reach[tail] <= reach[head]
-        near, far = np.where(is_forward, tail, head), np.where(is_forward, head, tail)
-        leading_on = np.flatnonzero(reach[near] < reach[far])
-        best = leading_on[least_by(far[leading_on], (reach[near] + effort)[leading_on])]
-        arriving = np.full(count, -1)
-        arriving[far[best]] = best
-        return arriving[near]
-
-    def serving(self, map_xy: Floats, tier: Ints) -> Ints:
-        """For each of these loads, the nearest new pipe of its tier, or −1."""
-        network, is_new = self._network, self._fitted.sized.is_new
-        xy, item = network.lines.ground.to_metres(map_xy), np.full(len(tier), -1)
-        for each in np.unique(tier):
-            rows = np.flatnonzero(tier == each)
-            hits = network.lines.nearest(
-                xy[rows], is_new & (network.tier == each), np.zeros_like(network.start)
-            )
-            item[rows[hits.point]] = np.searchsorted(self._edge, hits.line)
-        return item
+        self.parent, arriving = graph.hung_from(np.union1d(old_nodes, sources), self._edge, self.length_m)
+        self.at_node = np.full(graph.node_count, -1)
+        """By node, the item of a load there: the one that leads to it, or else one that leaves it."""
+        self.at_node[graph.tail[self._edge]] = np.arange(len(self._edge))
+        self.at_node[arriving >= 0] = arriving[arriving >= 0]
 
     def total(self, loads: pd.DataFrame, values: Floats) -> Floats:
         """By item, the sum of the values of its loads."""
         return sum_by(loads["item"].to_numpy(), values, len(self._edge))
+
+    def widening_moved(self, first: Ints, m3h: Floats) -> Floats:
+        """What to add to each item's cost, so that a main that is wider for the sake of later branches
+        charges them the difference. The prices of narrower pipes are those of the design's own.
+        """
+        sized, pipes = self._fitted.sized, np.flatnonzero(self.is_pipe)
+        whole_m3h, own_m3h = passing_flows(self.parent, first, m3h)
+        onward_m3h = whole_m3h - own_m3h
+        inner_mm, tier = sized.sizes.inner_mm[self._segment[pipes]], self._network.tier[self._segment[pipes]]
+        own_mm = inner_mm * np.clip(own_m3h / np.maximum(whole_m3h, 1e-9), 0, 1)[pipes] ** _OF_FLOW
+        price, extra = self.cost[pipes] / self.length_m[pipes], np.zeros(len(m3h))
+        for rows in (np.flatnonzero(tier == each) for each in np.unique(tier)):
+            bores_mm, example = np.unique(inner_mm[rows], return_index=True)
+            own_price = np.interp(own_mm[rows], bores_mm, price[rows][example])
+            extra[pipes[rows]] = np.maximum(price[rows] - own_price, 0) * self.length_m[pipes[rows]]
+        extra[onward_m3h < 1e-6] = 0.0
+        return m3h * handed_on(self.parent, first, extra / np.maximum(onward_m3h, 1e-6)) - extra
 
     def replacement_shares(self, m3h: Floats) -> Floats:
         """The cost of replacement, less what is needed already, shared by the loads that draw through it."""
@@ -138,13 +132,12 @@ class _Works:
         whole = summary["cost"] - summary["cost_already"] if summary else 0.0
         if whole <= 0 or not m3h.any():
             return np.zeros(len(m3h))
-        cost = np.zeros(len(self._tail))
-        cost[: len(sized.costs)] = sized.costs * sized.is_replaced
-        head = self._head[self._edge]
-        load_m3h = sum_by(head, m3h, self._network.node_count)
-        borne = m3h * shared_by_flow(self._tail, self._head, self._flow_m3h, cost, load_m3h)[head]
-        borne = borne if borne.any() else m3h
-        return np.asarray(whole * borne / borne.sum())
+        graph, head = self._graph, self._graph.head[self._edge]
+        cost = pick(sized.costs * sized.is_replaced, graph.segment, 0.0) * graph.share
+        load_m3h = sum_by(head, m3h, graph.node_count)
+        borne = m3h * shared_by_flow(graph.tail, graph.head, graph.flow_m3h, cost, load_m3h)[head]
+        weights = borne if borne.any() else m3h
+        return np.asarray(whole * weights / weights.sum())
 
     def names(self, branch: Ints, homes: Floats) -> Objects:
         """By branch, the name of the pipes with most of its homes, or else that of a station on it."""
@@ -156,5 +149,6 @@ class _Works:
         """By branch, its pipes on the map."""
         drawn, group = np.unique(branch[self.is_pipe], return_inverse=True)
         shapes = np.full(branch.max() + 1, None, dtype=object)
-        shapes[drawn] = gathered_lines(self._network, self._edge[self.is_pipe], group)
+        pieces = self._network.lines.pieces(*self._graph.ends[self._edge[self.is_pipe]].T)
+        shapes[drawn] = gathered_lines(pieces.shapes(MAP), group)
         return shapes

@@ -25,7 +25,8 @@ from ..network.polylines import METRES
 from ..network.zones import reached
 from ..norms.flow import tier_of
 from ..operations.service_pipes import service_pipes
-from .mains import ON_AXIS_M, Mains
+from .alongside import ON_AXIS_M, lying_on
+from .mains import Mains
 from .routes import NO_FEEDS, Feeds
 from .site import Site
 from .streets import Streets
@@ -141,9 +142,7 @@ class _Pipes:
         """A service pipe that lies on a street counts as a main, since it leaves no other way along it."""
         network, in_tier = self.network, self.network.tier == tier
         may_be_main = in_tier & self.has_gas & ~network.lines.is_upright
-        none = np.zeros((0, 2))
-        mains = Mains(self._site, network.lines, in_tier, may_be_main, self.takes_load, none, none)
-        on_axis = mains.on_axis(streets, may_be_main & self._is_service)
+        on_axis = lying_on(streets, network.lines, may_be_main & self._is_service)
         on_axis_m = sum_by(on_axis.segment, on_axis.to_m - on_axis.from_m, len(in_tier))
         is_in_street = on_axis_m > np.minimum(network.lines.length_m / 2, 3 * ON_AXIS_M)
         is_main = may_be_main & (~self._is_service | is_in_street)
@@ -151,17 +150,17 @@ class _Pipes:
         in_use = np.concatenate([network.consumer_node, network.station_inlet, network.station_outlet])
         is_free_end = network.joint_degree[network.node_joint] == 1
         is_free_end[in_use[in_use >= 0]] = False
-        on_main, on_tier = (
-            marked(network.node_count, network.ends[np.tile(each, 2)]) for each in (is_main, in_tier)
-        )
-        keep_off = (
-            (is_free_end & ~on_main) | np.isin(network.node_joint, self._closed_joints) | self._in_line()
-        )
-        return replace(
-            mains,
-            is_main=is_main,
-            dead_ends=self._node_xy[is_free_end & on_main],
-            keep_off=self._node_xy[keep_off & on_tier],
+        is_shut = np.isin(network.node_joint, self._closed_joints)
+        keep_off = (is_free_end & ~self._ends_of(self.has_gas)) | is_shut | self._in_line()
+        return Mains(
+            self._site,
+            network.lines,
+            in_tier,
+            self.has_gas,
+            is_main,
+            self.takes_load,
+            dead_ends=self._node_xy[is_free_end & self._ends_of(is_main)],
+            keep_off=self._node_xy[keep_off & self._ends_of(in_tier)],
         )
 
     def feeds(self, nodes: Ints, xy: Floats, is_main: Bools) -> Feeds:
@@ -171,14 +170,18 @@ class _Pipes:
         network, lines = self.network, self.network.lines
         hits = lines.nearest(xy, is_main, np.zeros_like(network.start))
         along_m = hits.position - lines.position_along(hits.line, 0.0)
-        opened = (each[network.open] for each in (network.start, network.end, network.length_m))
-        graph = weighted_graph(network.node_count, *opened)
+        start, end = network.start[network.open], network.end[network.open]
+        graph = weighted_graph(network.node_count, start, end, network.length_m[network.open])
         back_m = csgraph.dijkstra(graph, directed=False, indices=self._outlets, min_only=True)
         by_start = back_m[network.start[hits.line]] + along_m
         by_end = back_m[network.end[hits.line]] + lines.length_m[hits.line] - along_m
         working_kpa = network.working_kpa[hits.line]
         endless = np.full(len(nodes), np.inf)
         return Feeds(nodes, working_kpa, working_kpa, endless, np.maximum(np.minimum(by_start, by_end), 1.0))
+
+    def _ends_of(self, segments: Bools) -> Bools:
+        """By node, whether one of these segments ends there."""
+        return marked(self.network.node_count, self.network.ends[np.tile(segments, 2)])
 
     def _in_line(self) -> Bools:
         """By node, whether a station parts two zones of one tier there, so that a tap might join either."""
@@ -197,7 +200,7 @@ def _stand_by_pipes(site: Site) -> Bools:
 
 
 def _service_pipes(network: Network, inputs: Inputs) -> Bools:
-    """By segment, those that `connect` would not tap, and short stubs that lead to no consumer that is drawn."""
+    """By segment, those that `connect` would not tap, and thin stubs whose consumer is not drawn."""
     sizes = given_sizes(network, inputs)
     gives_gas = inputs["pipes"]["path_flow_m3h"].to_numpy()[network.pipe] > 0
     free_ends = np.flatnonzero(network.joint_degree[network.node_joint] == 1)

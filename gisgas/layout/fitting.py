@@ -20,6 +20,7 @@ from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.terms import LOW
 from ..network.graphs import max_by
+from ..operations.tapping import segments_with_gas
 from ..workflow.calculate import prepare
 from ..workflow.prepared import Prepared
 from ..workflow.sizing import size_pipes
@@ -93,6 +94,8 @@ def size_design(design: Project, new_pipes: Index, progress: Progress, today: To
     is_new = prepared.inputs["pipes"].index.isin(new_pipes)[prepared.case.network.pipe]
     sizes, account = size_pipes(prepared, progress=within(progress, 0.2, 1.0 if is_new.all() else 0.5))
     plain = Sized(prepared, sizes, is_new, np.zeros_like(is_new), True, today)
+    if not segments_with_gas(prepared.case)[is_new].all():
+        return replace(plain, feasible=False)
     if is_new.all():
         return replace(plain, feasible=account.summary["sizing"]["feasible"])
     sized = _with_replacement(plain, within(progress, 0.5, 1.0))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,27 +9,14 @@ import shapely
 from ..model.arrays import Bools, Floats, Ints, Objects
 from ..network.graphs import least_by, marked, sum_by
 from ..network.polylines import METRES, TOUCH_M, Polylines
+from .alongside import BESIDE_M, ON_AXIS_M, Stretches, lying_on, merged, running_beside
 from .site import Site
 from .streets import Streets
 from .taps import find_taps
 
-BESIDE_M = 15.0
-"""A main this near to the axis of a street lies in that street."""
-ON_AXIS_M = 1.0
-_BESIDE_COS, _ON_AXIS_COS = np.cos(np.radians([30.0, 10.0]))
-_GAP_M, _END_M = 10.0, 3.0
-"""A pipe that leaves a street for less than the first, or stops less than the second short of its end, is
-taken to run on along it."""
-
-
-class Stretches(NamedTuple):
-    """Lengths of street, each between two distances from the start of its edge."""
-
-    edge: Ints
-    from_m: Floats
-    to_m: Floats
-    segment: Ints
-    """The pipe that runs along it, or the first of several."""
+_TAP_M = BESIDE_M + 5.0
+"""The longest link to the side of a main."""
+_CLEAR_M = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +26,7 @@ class Mains:
     site: Site
     lines: Polylines
     in_tier: Bools
+    has_gas: Bools
     is_main: Bools
     """It may be tapped."""
     takes_load: Bools
@@ -57,6 +44,7 @@ class Mains:
         """
         taken = self._taken_stretches(streets)
         streets = streets.cut(np.tile(taken.edge, 2), np.append(taken.from_m, taken.to_m))[0]
+        streets = streets.cut(*self._round_obstacles(streets))[0]
         streets = streets.cut(*self._crossings(streets))[0]
         streets, ahead, dead_ends = self._cut_before_dead_ends(streets)
 
@@ -73,14 +61,10 @@ class Mains:
         snap_m = max(self.site.settings["topology.snap_m"], TOUCH_M)
         hits = self.lines.near(streets.xy, snap_m)
         hits = hits.only(self.in_tier[hits.line])
-        on_main = marked(streets.node_count, hits.point[self.is_main[hits.line]])
-        on_other = marked(streets.node_count, hits.point) & ~on_main
-        touches = on_other[streets.start] | on_other[streets.end]
+        on_live = marked(streets.node_count, hits.point[self.has_gas[hits.line]])
+        on_dead = marked(streets.node_count, hits.point) & ~on_live
+        touches = on_dead[streets.start] | on_dead[streets.end]
         return self._has_pipe(streets) | touches | _is_near(streets.lines, self.keep_off, snap_m)
-
-    def on_axis(self, streets: Streets, segments: Bools) -> Stretches:
-        """Where these segments lie on a street."""
-        return _stretches(streets, self.lines, segments, ON_AXIS_M, _ON_AXIS_COS)
 
     @cached_property
     def _main_edges(self) -> Objects:
@@ -89,21 +73,28 @@ class Mains:
 
     def _taken_stretches(self, streets: Streets) -> Stretches:
         """A main takes the street beside it, unless a barrier parts them. Any pipe takes one it lies on."""
-        beside = _stretches(streets, self.lines, self.is_main & self.takes_load, BESIDE_M, _BESIDE_COS)
+        beside = running_beside(streets, self.lines, self.is_main & self.takes_load)
         if len(self.site.barriers) and len(beside.edge):
             middles = shapely.line_interpolate_point(
                 streets.lines[beside.edge], (beside.from_m + beside.to_m) / 2
             )
             across = shapely.shortest_line(middles, self.lines.shapes(METRES, beside.segment))
-            beside = Stretches._make(column[~self.site.is_barred(across)] for column in beside)
-        both = zip(beside, self.on_axis(streets, self.in_tier), strict=True)
-        return _merged(Stretches._make(np.concatenate(pair) for pair in both), streets)
+            beside = beside.only(~self.site.is_barred(across))
+        both = zip(beside, lying_on(streets, self.lines, self.in_tier), strict=True)
+        return merged(Stretches._make(np.concatenate(pair) for pair in both), streets)
 
     def _has_pipe(self, streets: Streets) -> Bools:
         taken = self._taken_stretches(streets)
         return np.asarray(
             sum_by(taken.edge, taken.to_m - taken.from_m, len(streets.start)) > streets.length_m / 2
         )
+
+    def _round_obstacles(self, streets: Streets) -> tuple[Ints, Floats]:
+        """Cuts on both sides of each place to keep off, so that the rest of its street stays free."""
+        points = shapely.points(self.keep_off)
+        point, edge = streets.tree.query(points, "dwithin", ON_AXIS_M)
+        along_m = shapely.line_locate_point(streets.lines[edge], points[point])
+        return np.tile(edge, 2), np.append(along_m - _CLEAR_M, along_m + _CLEAR_M)
 
     def _crossings(self, streets: Streets) -> tuple[Ints, Floats]:
         """The free edges that cross a main, each with the distance to that place."""
@@ -126,7 +117,7 @@ class Mains:
     def _nearest_places(self, streets: Streets, is_free: Bools) -> tuple[Ints, Floats]:
         """The nodes of free edges that have a main beside them, and the nearest place on it."""
         lines, nodes = self.lines, np.union1d(streets.start[is_free], streets.end[is_free])
-        hits = lines.near(streets.xy[nodes], BESIDE_M + 2 * _END_M)
+        hits = lines.near(streets.xy[nodes], _TAP_M)
         hits = hits.only(self.is_main[hits.line])
         hits = hits.only(least_by(hits.point, hits.distance))
         # A tap just short of the end of a segment would leave a crumb of it, or lie along it.
@@ -148,7 +139,7 @@ def _joined(
 
     # A link is needless where a short free edge leads to a tap already, and it might lie on that edge.
     on_main = marked(streets.node_count, nodes[is_on])
-    is_short = is_free & (streets.length_m <= BESIDE_M + 2 * _END_M)
+    is_short = is_free & (streets.length_m <= _TAP_M)
     start, end = streets.start[is_short], streets.end[is_short]
     is_beside_tap = marked(streets.node_count, np.append(start[on_main[end]], end[on_main[start]]))
     is_linked = ~is_on & ~is_beside_tap[nodes] & (gap_m > TOUCH_M)
@@ -168,49 +159,3 @@ def _moved(streets: Streets, nodes: Ints, places: Floats) -> Streets:
 
 def _is_near(shapes: Objects, xy: Floats, distance_m: float) -> Bools:
     return marked(len(shapes), shapely.STRtree(shapely.points(xy)).query(shapes, "dwithin", distance_m)[0])
-
-
-def _stretches(
-    streets: Streets, pipes: Polylines, segments: Bools, reach_m: float, least_cos: float
-) -> Stretches:
-    """For each straight length of street and of pipe that run the same way, where they are within reach."""
-    vertices, edge = shapely.get_coordinates(streets.lines, return_index=True)
-    at = vertices[:, 0] + 1j * vertices[:, 1]
-    step_m = np.abs(np.diff(at)) * (np.diff(edge) == 0)
-    passed_m = np.append(0, np.cumsum(step_m))
-    passed_m -= passed_m[np.searchsorted(edge, edge)]
-    first = np.flatnonzero(step_m > TOUCH_M)
-    corners = np.sort(np.stack([vertices[first], vertices[first + 1]], axis=1), axis=1)
-    row, piece = pipes.edge_tree.query(shapely.linestrings(corners + reach_m * np.array([[-1], [1]])))
-    segment = pipes.vertex_line[pipes.edges[piece]]
-    first, piece, segment = (each[segments[segment]] for each in (first[row], piece, segment))
-
-    # In the frame of the street, real parts lie along it and imaginary parts across.
-    heading = (at[first + 1] - at[first]) / step_m[first]
-    a, b = ((ends[piece] @ [1, 1j] - at[first]) / heading for ends in pipes.edge_ends)
-    is_along = np.abs((b - a).real) > least_cos * np.abs(b - a)
-    first, segment, a, b = first[is_along], segment[is_along], a[is_along], b[is_along]
-    slope = (b - a).imag / (b - a).real
-    slope = np.where(np.abs(slope) < 1e-12, 1e-12, slope)
-    within_reach = np.sort([a.real + (side - a.imag) / slope for side in (-reach_m, reach_m)], axis=0)
-    from_m = np.maximum(np.maximum(np.minimum(a.real, b.real), within_reach[0]), 0)
-    to_m = np.minimum(np.minimum(np.maximum(a.real, b.real), within_reach[1]), step_m[first])
-    found = Stretches(edge[first], passed_m[first] + from_m, passed_m[first] + to_m, segment)
-    return Stretches._make(column[to_m > from_m + TOUCH_M] for column in found)
-
-
-def _merged(stretches: Stretches, streets: Streets) -> Stretches:
-    """The stretches joined across small gaps, and drawn out to the near ends of their edges."""
-    if not len(stretches.edge):
-        return stretches
-    order = np.lexsort((stretches.from_m, stretches.edge))
-    edge, from_m, to_m, segment = (column[order] for column in stretches)
-    offset_m = np.cumsum(streets.length_m + 2 * _GAP_M)[edge] - streets.length_m[edge]
-    reached_m = np.maximum.accumulate(offset_m + to_m)
-    opens = np.flatnonzero(np.append(True, (offset_m + from_m)[1:] > reached_m[:-1] + _GAP_M))
-    edge, from_m, to_m = edge[opens], from_m[opens], np.maximum.reduceat(to_m, opens)
-    length_m = streets.length_m[edge]
-    is_long = to_m - from_m > ON_AXIS_M
-    from_m = np.where(is_long & (from_m < _END_M), 0.0, from_m)
-    to_m = np.where(is_long & (to_m > length_m - _END_M), length_m, to_m)
-    return Stretches(edge, from_m, to_m, segment[opens])

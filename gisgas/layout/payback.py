@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ..model.arrays import Floats, Ints
-from ..network.graphs import follow, sum_by
+from ..network.forest import Forest
+from ..network.graphs import follow, pick, sum_by
 
 _LEAST_M = 300.0
 _DEARER = 1.5
@@ -71,6 +72,24 @@ def _indivisible_parts(parent: Ints, cost: Floats, homes: Floats) -> tuple[Ints,
         counts[before] += counts[part]
         heapq.heappush(waiting, entry(before))
     return follow(np.array(first, dtype=np.intp)), list(built)
+
+
+def passing_flows(parent: Ints, first: Ints, m3h: Floats) -> tuple[Floats, Floats]:
+    """By item, the demand behind it: in all, and within its own branch, which begins at `first`."""
+    within = np.where(first == np.arange(len(first)), -1, parent)
+    whole, own = (_forest(each) for each in (parent, within))
+    return whole.subtree_sums(m3h[whole.order])[whole.rank], own.subtree_sums(m3h[own.order])[own.rank]
+
+
+def handed_on(parent: Ints, first: Ints, each_m3h: Floats) -> Floats:
+    """By item, the sum of `each_m3h` over the items that lead to its branch."""
+    forest = _forest(parent)
+    return pick(forest.route_sums(each_m3h[forest.order])[forest.rank], parent[first], 0.0)
+
+
+def _forest(parent: Ints) -> Forest:
+    children = np.flatnonzero(parent >= 0)
+    return Forest(len(parent), parent[children], children, np.flatnonzero(parent < 0))
 
 
 def shared_by_flow(tail: Ints, head: Ints, flow_m3h: Floats, cost: Floats, load_m3h: Floats) -> Floats:

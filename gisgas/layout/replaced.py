@@ -11,7 +11,6 @@ from ..design.given import given_sizes
 from ..model.arrays import Ints, Json, Objects
 from ..model.progress import Progress
 from ..network.graphs import sum_by
-from ..network.network import Network
 from ..network.polylines import MAP
 from ..operations.frames import TIERS, records, study_layer
 from .needs import drawn_through
@@ -43,12 +42,12 @@ def list_replaced(sized: "Sized", progress: Progress) -> tuple[dict[str, GeoData
     return {"replaced_pipes": layer} if len(layer) else {}, summary
 
 
-def gathered_lines(network: Network, segments: Ints, group: Ints) -> Objects:
-    """For groups numbered from 0, the lines of their segments on the map, joined where they can be."""
-    if not len(segments):
+def gathered_lines(shapes: Objects, group: Ints) -> Objects:
+    """For groups numbered from 0, their lines, joined where they can be."""
+    if not len(shapes):
         return np.empty(0, dtype=object)
     order = np.argsort(group, kind="stable")
-    lines = shapely.multilinestrings(network.lines.shapes(MAP, segments[order]), indices=group[order])
+    lines = shapely.multilinestrings(shapes[order], indices=group[order])
     merged = shapely.line_merge(lines)
     # A riser has no length on the map, and merging leaves nothing of it.
     return np.where(shapely.is_empty(merged), lines, merged)
@@ -89,4 +88,6 @@ def _layer(sized: "Sized", failing_pipes: pd.Index) -> GeoDataFrame:
         "cost": sum_by(row, sized.costs[segments], len(first)),
         "needed_already": pipes.index.isin(failing_pipes),
     }
-    return study_layer("replaced_pipes", columns, gathered_lines(network, segments, row), inputs)
+    return study_layer(
+        "replaced_pipes", columns, gathered_lines(network.lines.shapes(MAP, segments), row), inputs
+    )
