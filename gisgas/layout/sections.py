@@ -2,13 +2,13 @@
 
 import heapq
 
-import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph
 
 from ..model.arrays import Floats, Ints
 from ..network.forest import Forest
 from ..network.graphs import adjacency, pick, sum_by
+from .dominators import dominators
 from .valve_sites import Parts
 
 
@@ -25,10 +25,10 @@ def homes_cut_off(parts: Parts, section: Ints) -> Floats:
     `section` names each part's section by one of its parts.
     """
     root = len(section)
-    graph = nx.DiGraph(np.append(section, root)[_links(parts)].tolist())
-    graph.add_node(root)
-    hung, head = np.array([(root, root), *nx.immediate_dominators(graph, root).items()]).T
-    tree = Forest(root + 1, head[hung != root], hung[hung != root], np.array([root]))
+    tails, heads = np.append(section, root)[_links(parts)].T
+    hangs_on = dominators(root + 1, tails, heads, root)
+    hung = np.flatnonzero(hangs_on >= 0)
+    tree = Forest(root + 1, hangs_on[hung], hung, np.array([root]))
     behind = tree.subtree_sums(sum_by(section, parts.homes, root + 1)[tree.order])
     return pick(behind.round(6), tree.rank[section], 0.0)
 

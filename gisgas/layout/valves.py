@@ -82,7 +82,8 @@ def _merged(parts: Parts, is_fixed: Bools, max_homes: int | None) -> Ints:
     limit = -1 if max_homes is None else max_homes
     alone = np.arange(len(parts.homes))
     can_keep = homes_cut_off(parts, alone) <= limit if max_homes else np.zeros(len(alone), dtype=bool)
-    by_homes, by_length = can_keep[parts.sides].all(axis=1), ~can_keep[parts.sides].any(axis=1)
+    before, behind = can_keep[parts.sides].T
+    by_homes, by_length = before & behind, ~before & ~behind
     sections = Sections(parts)
     order = np.lexsort((-sections.site_depth, by_length & parts.is_at_tee))
     for site in order[((by_homes | by_length) & ~is_fixed)[order]].tolist():

@@ -1,5 +1,6 @@
 """Rings on small drawn towns. What an outage cuts off is found anew here, by taking each edge out."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -140,7 +141,7 @@ def test_what_is_not_secured_is_listed_with_its_homes_its_place_and_the_reason()
 def test_a_street_where_no_pipe_may_go_closes_no_ring():
     town = Town([A, B, C, D, A])
     route = town.route(town.along([A, B, C, D]), {A: 3.0}, {C: 40, D: 40})
-    route = Route(**{**vars(route), "weight_m": np.where(route.laid, 100, np.inf)})
+    route = replace(route, weight_m=np.where(route.laid, 100, np.inf))
     assert town.closed(town.routes(route), max_homes=50)[1]["count"] == 0
 
 
@@ -162,9 +163,8 @@ def test_a_link_between_zones_stands_in_for_one_station_but_not_for_the_supply_o
         town.along(street[:3], street[3:]), {west: 3.0, east: 3.0}, dict.fromkeys(street[1:5], 30)
     )
     supply = town.route(town.along(*mains), {source: 300.0}, {}, tier=1)
-    for route in (low, supply):
-        weight_m = np.where(town.along(street) == (route is low), route.weight_m, np.inf)
-        object.__setattr__(route, "weight_m", weight_m)
+    low = replace(low, weight_m=np.where(town.along(street), low.weight_m, np.inf))
+    supply = replace(supply, weight_m=np.where(supply.laid, supply.weight_m, np.inf))
     closed, summary = town.closed(town.routes(low, supply, [west, east]), max_homes=50)
     assert closed.low.laid.tolist() == town.along(street).tolist()
     assert [(p["tier"], p["homes"], p["length_m"]) for p in summary["unsecured"]] == [("medium", 120, 200)]

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 import gisgas
+from gisgas.layout.dominators import dominators
 from gisgas.layout.valves import with_valves
 from gisgas.model.answer import answer_lines
 from gisgas.output.layout.security import describe_security
@@ -118,3 +120,11 @@ def test_the_answer_names_the_place_that_no_valve_secures():
     lines = answer_lines(describe_security(summary), "en")
     assert "Where an isolation cuts off more than 20 homes" in lines
     assert lines[-1].split()[-2] == "60"
+
+
+def test_the_dominators_are_those_of_networkx():
+    for seed in range(200):
+        tails, heads = np.random.default_rng(seed).integers(0, 20, (2, 45))
+        graph = nx.DiGraph([(0, 0), *zip(tails.tolist(), heads.tolist(), strict=True)])
+        expected = {**nx.immediate_dominators(graph, 0), 0: -1}
+        assert dominators(20, tails, heads, 0).tolist() == [expected.get(node, -1) for node in range(20)]
