@@ -11,12 +11,13 @@ from ..model.assumed_homes import assumptions, omissions, unreached
 from ..model.demand_terms import QUARTER_FIGURES, RESIDENTS
 from ..model.import_warnings import ASSUMED, Cause, LastingWarning
 from ..model.project import Project
-from ..model.text import Text
+from ..model.text import Text, msg
 from ..model.topics.homes import SETTINGS
 from .counted import MOST_HOUSE_M3H, are_nodal
 from .site import Site
 
 _LEFT_OUT = "left_out"
+_OPENING = msg("When the network was laid out, its homes were derived from the map as follows.")
 
 
 def summarise(
@@ -70,7 +71,9 @@ def with_records(site: Site, summary: Json, quarters: pd.Index) -> Site:
         addresses = inputs["addresses"].iloc[len(inputs["addresses"]) - summary["addresses"] :]
         cause = Cause.of("quarters", inputs["quarters"].loc[quarters], QUARTER_FIGURES)
         cause = cause if len(quarters) else Cause.of("addresses", addresses, ["flats"])
-        records.append(LastingWarning.among(records, _in_a_row([*said, *omissions(summary)]), cause, ASSUMED))
+        records.append(
+            LastingWarning.among(records, _in_a_row([_OPENING, *said, *omissions(summary)]), cause, ASSUMED)
+        )
     if lost := sorted({place["feature"] for place in summary["unreached"]}):
         text = unreached(site.settings["layout.reach_m"])
         records.append(LastingWarning.among(records, text, Cause("buildings", lost), _LEFT_OUT))

@@ -11,7 +11,7 @@ from .tables import load_table
 
 MOST_STOREYS = 98
 """Registers write 99 for "not known"."""
-_NUMBER = re.compile(r"(?<![0-9.,])-?[0-9]+(?:[.,][0-9](?![0-9.,]))?|[0-9]+")
+_NUMBER = re.compile(r"(?<![0-9])-?[0-9]+(?:[.,][0-9]+)?")
 _PLAN_LABEL = re.compile(r"([0-9]{1,2})[\s-]*(\w{0,2}[жн])", re.IGNORECASE)
 _PRECEDENCE = ("outbuilding", "other", "block", "house", "dwelling", "unknown")
 
@@ -43,7 +43,7 @@ def read_kind(kind: str, uses: Mapping[str, str]) -> tuple[str, float]:
 def read_storeys(text: str) -> float:
     """The largest number in a cell that can be a count of storeys, or NaN.
 
-    >>> [read_storeys(text) for text in ("2;3", "1,5", "2-3", "5 эт.", "0", "-1", "999", "")]
+    >>> [read_storeys(text) for text in ("2;3", "1,50", "2-3", "5 эт.", "0", "-1", "999", "")]
     [3.0, 1.5, 3.0, 5.0, nan, nan, nan, nan]
     """
     numbers = [float(number.replace(",", ".")) for number in _NUMBER.findall(text)]

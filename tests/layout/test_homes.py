@@ -58,7 +58,8 @@ def assert_sound(site):
     quarters, addresses = (site.inputs[name].geometry.to_numpy() for name in ("quarters", "addresses"))
     assert shapely.is_valid(site.project.quarters.geometry.to_numpy()).all()
     assert (shapely.contains_properly(quarters[:, None], addresses).sum(axis=0) == 1).all()
-    assert not np.triu(shapely.intersects(quarters[:, None], quarters), 1).any()
+    one, other = shapely.STRtree(quarters).query(quarters, "intersects")
+    assert (one == other).all()
 
 
 def test_each_side_of_a_street_becomes_a_named_quarter_with_the_figures_of_its_houses():

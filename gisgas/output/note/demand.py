@@ -83,9 +83,9 @@ _POOLING = (
 def demand_section(results: Results) -> Section:
     trace, demand = results["demand_trace"], results.summary["demand"]
     used = set(trace["formula"].replace("service", "norm"))
-    blocks: list[Block] = [msg("Q is the peak flow, in m³/h, and V the annual volume, in m³.")]
-    findings = results["findings"]
-    blocks += map(read_message, findings["message_data"][findings["code"] == ASSUMED])
+    assumed = results["findings"]["message_data"][results["findings"]["code"] == ASSUMED]
+    blocks: list[Block] = [read_message(data) for data in assumed]
+    blocks.append(msg("Q is the peak flow, in m³/h, and V the annual volume, in m³."))
     for name, lines in _FORMULAS.items():
         blocks += lines if name in used else ()
     if is_pooled := bool(trace["pooled_flats"].notna().any()):
