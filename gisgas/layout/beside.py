@@ -30,7 +30,7 @@ def supply_lines(
     """A line for each stroke: on the side that breaks no further clearance, or else on the axis."""
     streets, edges = routes.streets, np.flatnonzero(route.laid)
     kpa = float(route.feeds.working_kpa.max())
-    is_shared = routes.low.laid & ~streets.is_link if routes.low else np.zeros_like(route.laid)
+    is_shared = routes.low.laid if routes.low else np.zeros_like(route.laid)
     is_stop = (
         np.bincount(np.append(streets.start[edges], streets.end[edges]), minlength=streets.node_count) != 2
     )

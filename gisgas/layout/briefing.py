@@ -19,8 +19,8 @@ from .serving import with_tiers
 from .site import Site
 from .sources import link_sources, supply_tier
 from .street_map import read_streets
-from .today import Today
 from .tiers import Brief
+from .today import Today
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,8 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Pro
     feeds, today = existing.loaded(site, loads, streets, feeds, within(progress, 0.75, 1.0))
 
     tiers = [LOW] * bool((new["tier"] == LOW).any()) + ([] if supply is None else [supply])
-    needs_supply = np.flatnonzero(np.isin(feeds[LOW].node, sources.feeds.node[sources.needs_supply]))
+    is_unfed = sources.needs_supply & ~existing.stations_on_pipes[sources.row]
+    needs_supply = np.flatnonzero(np.isin(feeds[LOW].node, sources.feeds.node[is_unfed]))
     brief = Brief(
         site,
         existing,

@@ -55,17 +55,6 @@ class Obstacles:
         is_breach = shapely.length(inside) > 0
         return Breaches(inside[is_breach], line[is_breach], obstacle[is_breach])
 
-    def weights_m(self, streets: Streets, working_kpa: float, whole: Streets) -> Floats:
-        """By edge, its length times its cost factor, and its share of `layout.detour_m` for each breach.
-
-        Breaches are found on the streets before they were cut, `whole`, where a crossing is seen as one.
-        """
-        found = self.breaches(whole.lines, working_kpa)
-        breach, edge = streets.tree.query(found.shapes, "dwithin", _ON_M)
-        share = 1 / np.bincount(breach)[breach]
-        detours = sum_by(edge, share, len(streets.start))
-        return streets.length_m * streets.cost_factor + detours * self._settings["layout.detour_m"]
-
     def suit_a_station(self, xy: Floats, inlet_kpa: float) -> Bools:
         """Whether a detached station at each place keeps its clearances."""
         if self._table is None:
@@ -80,3 +69,12 @@ class Obstacles:
         shape, obstacle = self._tree.query(shapes, "dwithin", np.nan_to_num(limit_m).max(initial=0))
         is_near = shapely.distance(shapes[shape], self._tree.geometries[obstacle]) < limit_m[obstacle]
         return shape[is_near], obstacle[is_near]
+
+
+def weights_m(streets: Streets, breaches: Breaches, detour_m: float) -> tuple[Floats, Bools]:
+    """By edge: its length times its cost factor, with its share of a detour for each breach that it lies
+    at; and whether there is any. The streets may have been cut since the breaches were found.
+    """
+    breach, edge = streets.tree.query(breaches.shapes, "dwithin", _ON_M)
+    detours = sum_by(edge, 1 / np.bincount(breach)[breach], len(streets.start))
+    return streets.length_m * streets.cost_factor + detours * detour_m, detours > 0

@@ -53,9 +53,8 @@ class _Rival(NamedTuple):
     @property
     def rank(self) -> tuple[bool, float]:
         """The pipes' own cost, and the estimate of what cost factors and clearances add to it."""
-        length_m = self.routes.streets.length_m
-        added = sum(route.cost - length_m[route.laid] @ route.price[route.laid] for route in self.routes.each)
-        return not self.sized.feasible, self.sized.cost + float(added)
+        added = sum(route.surcharge(self.routes.streets) for route in self.routes.each)
+        return not self.sized.feasible, self.sized.cost + added
 
 
 def lay_out(

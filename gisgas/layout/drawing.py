@@ -1,7 +1,7 @@
 """The routes as an ordinary project, whose new pipes have no sizes yet."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -120,7 +120,7 @@ def _with_regulators(project: Project, supply: Route | None, site: Site) -> tupl
         "addresses": houses["feature"][houses["layer"] == "addresses"].unique(),
     }
     left = {name: getattr(project, name).drop(ids) for name, ids in gone.items() if len(ids)}
-    layers = {name: layer if len(layer) else None for name, layer in left.items()}
+    layers: dict[str, Any] = {name: layer if len(layer) else None for name, layer in left.items()}
     return replace(project, consumers=consumers, **layers), regulators
 
 

@@ -1,6 +1,6 @@
 """The routes of one tier: from streets, loads and feeds to the problem of the search, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,6 +47,9 @@ class Effort(NamedTuple):
     is_thorough: bool = True
 
 
+QUICK = Effort(0.45, is_thorough=False)
+
+
 class Solution(NamedTuple):
     flows: Flows
     edge: Ints
@@ -88,6 +91,10 @@ class Router:
         return weighted_graph(
             streets.node_count, streets.start[edges], streets.end[edges], self.weight_m[edges]
         )
+
+    def by_length(self) -> "Router":
+        """The same streets, with no cost factors and no clearances."""
+        return replace(self, weight_m=np.where(np.isfinite(self.weight_m), self.streets.length_m, np.inf))
 
     def distances_m(self, nodes: Ints) -> Floats:
         """By node, the weight of the way to the nearest of these."""

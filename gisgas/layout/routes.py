@@ -7,6 +7,7 @@ import numpy as np
 from pandas import DataFrame
 
 from ..model.arrays import Bools, Floats, Ints
+from ..model.terms import LOW
 from .streets import Streets
 
 
@@ -48,7 +49,7 @@ class Route:
     pass. A run draws each from the nearest pipe of its tier. Stations are not among them."""
     laid: Bools
     weight_m: Floats
-    """The length as it counts for cost, with the cost factor and clearances. Infinite where no pipe may go."""
+    """The length as it counts, with the cost factor and clearances. Infinite where no pipe may go."""
     price: Floats
     """The estimated price of a metre: of the pipe that is laid there, or else of the narrowest."""
 
@@ -56,6 +57,12 @@ class Route:
     def cost(self) -> float:
         """The estimate that the search lowers."""
         return float(self.weight_m[self.laid] @ self.price[self.laid])
+
+    def surcharge(self, streets: Streets) -> float:
+        """What cost factors and clearances add to the pipes. A clearance counts alike for any size."""
+        length_m, factor = streets.length_m[self.laid], streets.cost_factor[self.laid]
+        detours_m = (self.weight_m[self.laid] - length_m * factor).sum()
+        return float(length_m * (factor - 1) @ self.price[self.laid] + detours_m * self.price.min())
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +79,14 @@ class Routes:
     @property
     def each(self) -> list[Route]:
         return [route for route in (self.low, self.supply) if route]
+
+    def of(self, tier: int) -> Route:
+        return next(route for route in self.each if route.tier == tier)
+
+    def laying(self, tier: int, laid: Bools) -> "Routes":
+        """The routes with these edges as the pipes of a tier."""
+        route = replace(self.of(tier), laid=laid)
+        return replace(self, low=route) if tier == LOW else replace(self, supply=route)
 
     def cut(self, edge: Ints, along_m: Floats) -> tuple["Routes", Ints, Ints]:
         """As `Streets.cut`."""

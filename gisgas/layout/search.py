@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.progress import Progress, silent, within
 from ..model.text import msg
-from .tree import FREE, Problem, Tree
+from .tree import Problem, Tree
 
 _SWEEPS, _SETTLED = 12, 1e-4
 """Sweeps end once one saves less than this share of the cost."""
@@ -21,9 +21,8 @@ def cheapest_tree(
 ) -> Tree:
     """`order` lists the loaded nodes, the nearest to a feed first. Effort goes by count, never by time."""
     tree = Tree(problem)
-    for node in _reported(order, within(progress, 0.0, 0.1)):
-        if tree.parent[node] == FREE:
-            tree.add(node)
+    for node in _reported(list(dict.fromkeys(order)), within(progress, 0.0, 0.1)):
+        tree.add(node)
     _settle(tree, within(progress, 0.1, 0.5))
     if shakes:
         _shake(tree, shakes, np.random.default_rng(seed), within(progress, 0.5, 0.85))

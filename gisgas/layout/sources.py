@@ -10,7 +10,7 @@ from ..model.errors import InputError, Problem
 from ..model.terms import HIGH, LOW, MEDIUM
 from ..model.text import msg, named
 from ..network.attach import points_in_metres
-from ..network.graphs import least_by, marked
+from ..network.graphs import least_by
 from ..norms.flow import tier_of
 from .routes import Feeds
 from .site import Site
@@ -40,17 +40,16 @@ class Sources(NamedTuple):
 
 def link_sources(streets: Streets, site: Site, is_connected: Bools) -> tuple[Streets, Sources]:
     """Each such station stands on a node, or at the end of a link from the nearest street."""
-    stations = site.inputs["stations"]
+    stations, places = site.inputs["stations"], points_in_metres(site.inputs, "stations")
     rows = np.flatnonzero(~is_connected & ~stations["closed"].to_numpy())
-    xy, set_kpa = points_in_metres(site.inputs, "stations")[rows], stations["outlet_kpa"].to_numpy()[rows]
-    taps = find_taps(streets, xy, site)
-    _refuse_far(rows[~marked(len(rows), taps.point)], site)
-    nearest = least_by(taps.point, taps.distance_m)
-    streets, nodes, _ = streets.cut(taps.edge[nearest], taps.along_m[nearest])
-
-    if len(stations) and tier_of(stations["outlet_kpa"].to_numpy()).max() > LOW:
-        for node, place in zip(nodes, xy, strict=True):
+    xy, set_kpa = places[rows], stations["outlet_kpa"].to_numpy()[rows]
+    streets, nodes = _nearest_nodes(streets, places, site)
+    _refuse_far(rows[nodes[rows] < 0], site)
+    if (tier_of(stations["outlet_kpa"].to_numpy()) > LOW).any():
+        for node, place in zip(nodes[nodes >= 0], places[nodes >= 0], strict=True):
             streets = _passing_by(streets, int(node), place)
+
+    nodes = nodes[rows]
     is_off = np.hypot(*(streets.xy[nodes] - xy).T) > _ON_STREET_M
     is_off |= np.bincount(nodes, minlength=1)[nodes] > 1
     streets, nodes[is_off] = streets.linked(nodes[is_off], xy[is_off])
@@ -64,6 +63,19 @@ def supply_tier(feeds: dict[int, Feeds]) -> int | None:
     return next((tier for tier in (MEDIUM, HIGH) if len(feeds[tier].node)), None)
 
 
+def _nearest_nodes(streets: Streets, xy: Floats, site: Site) -> tuple[Streets, Ints]:
+    """A node for each place on its nearest street, or −1. A junction close by is better than a new node."""
+    taps = find_taps(streets, xy, site)
+    nearest = least_by(taps.point, taps.distance_m)
+    edge, along_m = taps.edge[nearest], taps.along_m[nearest]
+    length_m = streets.length_m[edge]
+    end_m = np.where(2 * along_m < length_m, 0.0, length_m)
+    streets, found, _ = streets.cut(edge, np.where(np.abs(end_m - along_m) < _ASIDE_M, end_m, along_m))
+    nodes = np.full(len(xy), -1)
+    nodes[taps.point[nearest]] = found
+    return streets, nodes
+
+
 def _passing_by(streets: Streets, node: int, place: Floats) -> Streets:
     """Bend the streets at a node away from a station that stands on them."""
     station = shapely.Point(place)
@@ -72,8 +84,10 @@ def _passing_by(streets: Streets, node: int, place: Floats) -> Streets:
     at_node = np.flatnonzero((streets.start == node) | (streets.end == node))
     near = streets.only(at_node)
     options = place + _ASIDE_M * np.column_stack([_TURNS.real, _TURNS.imag])
-    clear_m = [shapely.distance(near.moved(node, option).lines, station).min() for option in options]
-    return streets.moved(node, options[int(np.argmax(np.round(clear_m, 3)))])
+    clear_m = [
+        shapely.distance(near.moved(node, option, 2 * _ASIDE_M).lines, station).min() for option in options
+    ]
+    return streets.moved(node, options[int(np.argmax(np.round(clear_m, 3)))], 2 * _ASIDE_M)
 
 
 def _refuse_far(rows: Ints, site: Site) -> None:

@@ -13,8 +13,9 @@ from ..model.errors import InputError, Problem
 from ..model.progress import Progress, silent, within
 from ..model.text import msg
 from ..network.graphs import components, least_by, marked, max_by, min_by, sum_by
-from .router import Effort, Router, Wanted
+from .router import QUICK, Wanted
 from .routes import Feeds
+from .tiers import Tier
 
 _GAP_M = 600.0
 """Loads that lie farther apart along the streets belong to different settlements."""
@@ -24,15 +25,6 @@ _MORE, _PATIENCE = 1.25, 2
 """With prices, the number grows by this factor until so many steps in a row have saved nothing."""
 _HEADROOM = 1.15
 """Of stations too few for their flow, each may take this many times the mean."""
-_QUICK = Effort(0.45, is_thorough=False)
-
-
-class Tier(NamedTuple):
-    """What there is to route at one pressure, before any new station."""
-
-    router: Router
-    wanted: Wanted
-    feeds: Feeds
 
 
 class Stations(NamedTuple):
@@ -110,9 +102,9 @@ def _estimate(stages: Stages, new: Stations, price: float) -> float:
         return math.inf
     # Shortest paths know no flow limit, which the search will keep.
     limits = np.where(feeds.back_m > 0, feeds.spare_m3h, np.inf)
-    paths = low.router.shortest_paths(low.wanted, feeds._replace(spare_m3h=limits), _QUICK.exponent)
+    paths = low.router.shortest_paths(low.wanted, feeds._replace(spare_m3h=limits), QUICK.exponent)
     loads = stages.supply_loads(new, paths.feed_m3h)
-    supplying = supply.router.search(loads, supply.feeds, _QUICK).cost if len(loads.m3h) else 0.0
+    supplying = supply.router.search(loads, supply.feeds, QUICK).cost if len(loads.m3h) else 0.0
     return paths.cost + supplying + price * len(new.nodes)
 
 
@@ -120,7 +112,8 @@ class _Settlements:
     """The low-pressure loads in groups that lie apart. Arrays go by settlement, unless they say otherwise."""
 
     def __init__(self, stages: Stages) -> None:
-        self.stages, (router, wanted, feeds) = stages, stages.low
+        self.stages, (_, wanted, feeds, _) = stages, stages.low
+        self.router = router = stages.low.router.by_length()
         self.streets = streets = router.streets
         self.load_m3h = sum_by(
             wanted.node[least_by(wanted.load, wanted.node)], wanted.m3h + 1e-6, streets.node_count
@@ -148,7 +141,7 @@ class _Settlements:
 
     def _spare_m3h(self, loaded: Ints) -> Floats:
         """What the given feeds beside it can give. Taps share their supply, so only the best counts."""
-        router, _, feeds = self.stages.low
+        router, feeds = self.router, self.stages.low.feeds
         count, nearest = len(self.m3h), router.nearest(loaded)
         is_beside = router.distances_m(loaded)[feeds.node] <= _GAP_M
         town, is_tap = self.of_node[nearest[feeds.node[is_beside]]], feeds.back_m[is_beside] > 0
@@ -213,12 +206,12 @@ class _Settlements:
         sites = nodes[
             siting.site_stations(drawing, counts[towns], np.full(len(towns), most_m3h), progress).sites
         ]
-        nearest = self.stages.low.router.nearest(np.flatnonzero(self.stages.may_stand))
+        nearest = self.router.nearest(np.flatnonzero(self.stages.may_stand))
         return Stations(np.unique(nearest[sites]), most_m3h)
 
     def _left_m3h(self) -> Floats:
         """By node. The loads nearest to the given feeds, as far as their spare flow goes, hardly count."""
-        router, _, feeds = self.stages.low
+        router, feeds = self.router, self.stages.low.feeds
         loaded, left = np.flatnonzero(self.load_m3h > 0), self.load_m3h.copy()
         loaded = loaded[np.lexsort((router.distances_m(feeds.node)[loaded], self.of_node[loaded]))]
         town = self.of_node[loaded]

@@ -110,14 +110,16 @@ class Streets:
         }
         return replace(self, xy=np.vstack([self.xy, xy]), **edges), new
 
-    def moved(self, node: int, xy: Floats) -> "Streets":
-        """The graph with a node, and the ends of its lines, at another place."""
+    def moved(self, node: int, xy: Floats, within_m: float) -> "Streets":
+        """The graph with a node at another place. Its lines lose their bends within a distance of it."""
         places, lines = self.xy.copy(), self.lines.copy()
         places[node] = xy
         for edge in np.flatnonzero((self.start == node) | (self.end == node)):
             vertices = shapely.get_coordinates(lines[edge])
             vertices[[0, -1]] = places[[self.start[edge], self.end[edge]]]
-            lines[edge] = shapely.LineString(vertices)
+            is_kept = np.hypot(*(vertices - self.xy[node]).T) > within_m
+            is_kept[[0, -1]] = True
+            lines[edge] = shapely.LineString(vertices[is_kept])
         return replace(self, xy=places, lines=lines)
 
     def connected_to(self, nodes: Ints) -> Bools:

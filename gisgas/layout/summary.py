@@ -28,7 +28,7 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
     return {
         "scheme": "one-stage" if briefing.one_stage else "two-stage" if len(stations) else "direct",
         "priced": cost["priced"],
-        "feasible": fitted.feasible,
+        "feasible": fitted.feasible and not segments["min_kpa"].isna().any(),
         "cost": fitted.cost,
         "total_cost": fitted.cost + math.fsum(items) if has_total else None,
         "length_m": float(segments["length_m"].sum()),

@@ -61,11 +61,6 @@ class Tree:
         pipes = (w * price(q) for p, w, q in zip(self.parent, self.weight, self.flow, strict=True) if p >= 0)
         return math.fsum(pipes) + math.fsum(cost(self.flow[feed]) for feed, cost in feeds.items())
 
-    @property
-    def rehung(self) -> list[int]:
-        """The nodes whose parent or children the last move changed."""
-        return list(self._before)
-
     def is_key(self, node: int) -> bool:
         """Whether the flow changes at this node, because it has a load or is a tee."""
         return self.parent[node] >= 0 and (self.problem.load[node] > 0 or len(self.children[node]) > 1)
@@ -76,10 +71,13 @@ class Tree:
         return node
 
     def add(self, node: int) -> None:
-        """Connect a load that hangs on nothing yet, by the way that adds least to the cost."""
+        """Connect a node's load by the way that adds least to the cost. All are added before any move."""
         self._before, self._flow_before = {}, {}
-        self.flow[node] = self.problem.load[node]
-        self._hang(node, math.inf, None)
+        if self.parent[node] == FREE:
+            self.flow[node] = self.problem.load[node]
+            self._hang(node, math.inf, None)
+        elif self.parent[node] != FEED:  # the way to an earlier load passes it
+            self._send(node, self.problem.load[node])
 
     def move(self, nodes: Sequence[int], noise: Callable[[], float] | None = None) -> float:
         """Cut off the branches that start at these key nodes, and hang each anew where it costs least.
@@ -190,7 +188,7 @@ class Tree:
         self, turning: dict[int, float], flow: int, most: float, noise: Callable[[], float] | None
     ) -> _Way | None:
         """Dijkstra's search from the branch along free streets, to the node that can feed it for least."""
-        ways, parent, load = self.problem.ways, self.parent, self.flow
+        ways, parent, flows = self.problem.ways, self.parent, self.flow
         price, best, found = self.problem.price(flow), dict(turning), None
         came: dict[int, tuple[int, float]] = {}
         feeding: dict[int, float] = {}
@@ -208,7 +206,7 @@ class Tree:
                     cost += self._feeding_cost(other, flow, feeding)
                     if cost < most:
                         most, found = cost, _Way(node, other, weight, came)
-                elif not load[other] and cost < best.get(other, math.inf):
+                elif not flows[other] and cost < best.get(other, math.inf):
                     best[other], came[other] = cost, (node, weight)
                     heappush(heap, (cost, other))
         return found

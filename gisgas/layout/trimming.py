@@ -4,8 +4,6 @@
    ⌂     ⌂      ⌂             whose service line is at most `layout.slack_m` longer for it
 """
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
@@ -20,23 +18,18 @@ _SHORTEST_END_M = 5 * SAME_PLACE_M
 
 
 def trimmed(routes: Routes, site: Site) -> Routes:
-    for name in ("low", "supply"):
-        if route := getattr(routes, name):
-            routes = _trimmed(routes, name, _Ends(routes.streets, route, routes.stations, site))
+    for tier in [route.tier for route in routes.each]:
+        ends = _Ends(routes.streets, routes.of(tier), routes.stations, site)
+        ends.peel()
+        edge = np.array(list(ends.shortened), dtype=np.intp)
+        along_m, tip = np.array(list(ends.shortened.values())).reshape(-1, 2).T
+        tip_of = np.full(len(ends.laid), -1)
+        tip_of[edge] = tip
+
+        routes, _, old = routes.cut(edge, along_m)
+        is_beyond = (routes.streets.start == tip_of[old]) | (routes.streets.end == tip_of[old])
+        routes = routes.laying(tier, ends.laid[old] & ~is_beyond)
     return routes
-
-
-def _trimmed(routes: Routes, name: str, ends: "_Ends") -> Routes:
-    ends.peel()
-    edge = np.array(list(ends.shortened), dtype=np.intp)
-    along_m, tip = np.array(list(ends.shortened.values())).reshape(-1, 2).T
-    routes = replace(routes, **{name: replace(ends.route, laid=ends.laid)})
-    routes, _, old = routes.cut(edge, along_m)
-    tip_of = np.full(len(ends.laid), -1)
-    tip_of[edge] = tip
-    is_beyond = (routes.streets.start == tip_of[old]) | (routes.streets.end == tip_of[old])
-    route = getattr(routes, name)
-    return replace(routes, **{name: replace(route, laid=route.laid & ~is_beyond)})
 
 
 class _Ends:
