@@ -46,6 +46,10 @@ def with_single_carriageways(web: Web, is_clear: IsClear) -> tuple[Web, Web]:
     A pipe may still pass along one, but the houses of both sides are served from the other.
     """
     is_second, is_host = _second_lines(web, _SAME_NAME_M, is_clear)
+    part = web.only(is_second).part[web.start]
+    is_second &= (
+        sum_by(part, web.length_m * is_second, len(web.xy))[part] >= _SAMPLE_M
+    )  # not a survey's crumb
     kept, second = _without(web, is_second, is_host, _SAME_NAME_M, is_clear)
     kept = replace(kept, ways=web.ways.and_again_as_paths())
     return kept.with_edges(second.start, second.end, second.row + len(web.ways.use)), second

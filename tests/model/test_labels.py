@@ -16,7 +16,8 @@ from gisgas.model.text import PLACEHOLDER, Text, catalogue, msg, named
 from tests.doubts import doubts, street
 from tests.drawing import ROOT, consumer, pipe
 
-CODE = re.compile(r"`[^`]*`|\"[\w.]+\"|«[\w.]+»|[\w.]+=\S+|--[\w-]+|gisgas \w+")
+CODE = re.compile(r"`[^`]*`|\"[\w.]+\"|«[\w.]+»|[\w.]+=\S+|--[\w-]+|gisgas \w+|layer = (?=\")")
+"""The last is the key of an import's mapping, and not the field of the streets."""
 WORD = re.compile(r"(?<![\w.])[a-z]\w*(?:\.\w+)*")
 LABELLED = re.compile(r"» \((?:\w+ )?[\w.]+(?: = \w+)?\)")
 

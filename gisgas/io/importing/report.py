@@ -1,9 +1,7 @@
 """What an import tells its user: the mapping, what came in and went out, and what is left to do."""
 
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import count
 from typing import Any
 
 from ...model.findings import Severity
@@ -62,16 +60,10 @@ class Report:
             return
         text = Text("{where}: {text}", {"where": where, "text": text})
         if severity == "warning" or cause is not None:
-            warning = LastingWarning(self._free_number(text), text, cause or Cause())
+            warning = LastingWarning.among(self.lasting, text, cause or Cause())
             self.lasting.append(warning)
             text = warning.message(warning.cause.features)
         self.notes.append((severity, text))
-
-    def _free_number(self, text: Text) -> int:
-        """Four digits that the same warning gets again, so that a check holds for the next import too."""
-        taken = {warning.number for warning in self.lasting}
-        start = zlib.crc32(text.render().encode(errors="replace"))
-        return next(number for step in count() if (number := 1000 + (start + step) % 9000) not in taken)
 
     def lines(self) -> list[Text]:
         ordered = sorted(self.notes, key=lambda note: list(SEVERITIES).index(note[0]))

@@ -61,7 +61,7 @@ def test_layers_are_known_by_name_then_by_columns_and_the_rest_is_reported():
     ]
     result = imported(*sources)
     layers = [entry.layer for entry in result.report.mapping.values()]
-    assert layers == ["pipes", "utilities", "skip", "skip", "stations", "valves", "consumers"]
+    assert layers == ["pipes", "utilities", "streets", "skip", "stations", "valves", "consumers"]
     assert "layer7: 1 in, not imported" in notes(result)
 
 
