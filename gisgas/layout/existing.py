@@ -45,10 +45,13 @@ class Existing:
         self._pipes: _Pipes | None = None
         self.connected_stations: Bools = np.zeros(len(site.inputs["stations"]), dtype=bool)
         """By row of `stations`, whether it feeds existing pipes."""
+        self.stations_on_pipes = self.connected_stations
+        """Likewise, whether it stands on any. It may be waiting there for pipes of its own."""
         if shapely.length(np.asarray(site.inputs["pipes"].geometry.values)).any():
             progress(0.0, msg("Joining the pipes"))
             self._pipes = _Pipes(site)
             self.connected_stations = self._pipes.connected_stations
+            self.stations_on_pipes = self._pipes.stations_on_pipes
 
     def serving(self, xy: Floats, tier: int, in_quarter: Bools | bool = True) -> Floats:
         """The distance from each point to the nearest pipe of a tier that may serve it, or infinity.
@@ -119,6 +122,7 @@ class _Pipes:
         inputs = _with_rows(site.inputs, "consumers", _stand_by_pipes(site))
         network = build_network(inputs, Findings(inputs))[1]
         # A station whose own pipes are still to be laid may stand on the main that is to feed it.
+        self.stations_on_pipes: Bools = network.station_outlet >= 0
         outlet_tier = pick(network.node_tier, network.station_outlet, len(TIER_NAMES))
         self.connected_stations: Bools = outlet_tier <= tier_of(inputs["stations"]["outlet_kpa"].to_numpy())
         if self.connected_stations.any() and not self.connected_stations.all():

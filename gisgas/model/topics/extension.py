@@ -25,7 +25,7 @@ _REPLACED = (
     ),
 )
 _BRANCHES = (
-    Field("branch", "integer", msg("Branch"), help=msg("1 is the dearest for each home.")),
+    Field("branch", "integer", msg("Branch number"), help=msg("1 is the dearest for each home.")),
     NAME,
     Field("after", "integer", msg("Fed through branch")),
     _LENGTH,

@@ -95,7 +95,7 @@ def _replaced_pipes(pipes: list[Json], priced: bool) -> list[Listing]:
 
 def _branches(branches: list[Json], priced: bool) -> list[Listing]:
     columns = {
-        "branch": (msg("Branch"), "d"),
+        "branch": (msg("Branch number"), "d"),
         "name": (msg("Name"), ""),
         "after": (msg("Fed through branch"), "d"),
         "length_m": (titled(msg("Length"), M), ".0f"),
