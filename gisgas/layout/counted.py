@@ -75,7 +75,7 @@ def by_consumers(buildings: pd.DataFrame, site: Site) -> tuple[Bools, Bools]:
     # A large building may have more storeys than the map says, so it takes all the homes of its consumer.
     is_large = shapely.area(buildings["shape"].to_numpy()) > site.settings["layout.max_house_m2"] / 2
     own_flats = pick(np.where(buildings["is_block"] | is_large, np.inf, buildings["flats"]), owner, 0)
-    homes = consumer_homes(consumers) * is_household
+    homes = consumer_homes(site.inputs) * is_household
     is_lump = (homes >= _LEAST_LUMP) & (homes > 3 * own_flats)
     is_free = (buildings["role"] == "dwelling").to_numpy() & ~has_point
     in_lump = _in_lumps(buildings, is_free, xy[is_lump], (homes - own_flats)[is_lump])

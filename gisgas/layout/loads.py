@@ -24,9 +24,6 @@ from ..network.graphs import marked, sum_by
 from ..network.rings import points_in
 from ..norms.gas import gas_properties
 
-RESIDENTS_A_HOME = 2.5
-"""Where only residents are known."""
-
 
 def list_loads(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
     """A row for each consumer and each address that takes gas. A quarter with no address gets several rows,
@@ -70,7 +67,7 @@ def list_homes(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
     address, quarter = address[flats[address] > 0], quarter[flats[address] > 0]
     share = flats[address] / sum_by(quarter, flats[address], len(quarters))[quarter]
     parts = [
-        _places("consumers", consumers, points_in_metres(inputs, "consumers"), consumer_homes(consumers)),
+        _places("consumers", consumers, points_in_metres(inputs, "consumers"), consumer_homes(inputs)),
         _places("addresses", addresses.iloc[address], xy[address], flats[address]).assign(
             quarter=quarter, share=share
         ),
@@ -80,19 +77,22 @@ def list_homes(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
         middles = np.arange(len(bare)), shapely.get_coordinates(shapely.point_on_surface(shapes[bare]))
         row, xy = middles if one_stage else sample_areas(shapes[bare])
         share = 1 / np.bincount(row)[row]
-        homes = np.maximum(residents(quarters) / RESIDENTS_A_HOME, 1)[bare[row]] * share
+        homes = (
+            np.maximum(residents(quarters) / inputs.settings["layout.flat_residents"], 1)[bare[row]] * share
+        )
         parts.append(
             _places("quarters", quarters.iloc[bare[row]], xy, homes).assign(quarter=bare[row], share=share)
         )
     return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
 
-def consumer_homes(consumers: GeoDataFrame) -> Floats:
+def consumer_homes(inputs: Inputs) -> Floats:
     """Its flats, or its residents' homes; else 1. A regulator with no kind has its flats as its quantity."""
+    consumers, flat_residents = inputs["consumers"], inputs.settings["layout.flat_residents"]
     kind, quantity = consumers["kind"].to_numpy(dtype=str), consumers["quantity"].to_numpy()
     has_flats = np.char.startswith(kind, "flats_") | ((kind == "") & consumers["outlet_kpa"].notna())
     homes = np.select(
-        [has_flats, np.char.startswith(kind, "residents_")], [quantity, quantity / RESIDENTS_A_HOME], 1.0
+        [has_flats, np.char.startswith(kind, "residents_")], [quantity, quantity / flat_residents], 1.0
     )
     return np.fmax(homes, 1.0)
 

@@ -8,8 +8,11 @@ import shapely
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Bools, Objects
+from ..model.errors import InputError, Problem
 from ..model.project import Inputs, Project
+from ..model.schema import SETTINGS_TABLE
 from ..model.settings import Settings
+from ..model.text import msg
 from ..model.validation import validate, validate_layer
 from ..network.graphs import marked
 
@@ -45,4 +48,10 @@ def read_site(project: Project) -> Site:
     has_pipes = project.pipes is not None and len(project.pipes) > 0
     inputs = validate(project, lead="pipes" if has_pipes else "streets")
     streets, barriers = (validate_layer(project, inputs, name) for name in ("streets", "barriers"))
+    if inputs.settings["method.heights"] == "z":
+        text = msg(
+            "new pipes get no Z values. Lay out on level ground, with method.heights = none. Then give the "
+            "design its heights, and calculate it again."
+        )
+        raise InputError(Problem(text, SETTINGS_TABLE, field="method.heights"))
     return Site(project, inputs, streets, barriers)

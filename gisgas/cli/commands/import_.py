@@ -62,6 +62,9 @@ def run(args: argparse.Namespace) -> int:
         print()
         for line in report.lines():
             show(line)
-        if not args.dry_run:
+        has_pipes = any(count.layer == "pipes" for count in report.counts)
+        if not args.dry_run and has_pipes:
             show(msg("Imported into {path}. Check it with `gisgas check`.", path=str(args.output)))
+        elif not args.dry_run:
+            show(msg("Imported into {path}. Design its pipes with `gisgas layout`.", path=str(args.output)))
     return OK if report.ok else ERROR_FINDINGS
