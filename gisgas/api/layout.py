@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from ..io.gpkg.connection import PathLike, publish, require_free, require_suffix, staged
 from ..io.project_file import create_project
@@ -13,6 +14,7 @@ from ..layout import design
 from ..model.answer import Answer
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
+from ..model.registry import INPUT_LAYERS
 from ..model.results import Results
 from ..model.text import msg
 from ..output.layout import describe_layout
@@ -43,7 +45,7 @@ class Layout:
         project = self.project
         with staged(path, ".gpkg") as draft:
             warnings = project.import_warnings or None
-            create_project(draft, project.frames(), project.settings, lang=lang, warnings=warnings)
+            create_project(draft, _stored_frames(project), project.settings, lang=lang, warnings=warnings)
             writing = within(progress, 0.4, 1.0)
             write_study(draft, results=self.results, layers=self.layers, lang=lang, progress=writing)
             publish(draft, path)
@@ -69,3 +71,12 @@ def require_new_file(path: PathLike) -> None:
     require_free(path)
     with staged(path) as draft:
         draft.touch()
+
+
+def _stored_frames(project: Project) -> dict[str, Any]:
+    """The project's frames. A layer with no features takes the CRS of the new pipes, to be drawn in later."""
+    frames = project.frames()
+    for name in [name for name in frames if name in INPUT_LAYERS and not len(frames[name])]:
+        columns = DataFrame(frames[name]).drop(columns="geometry", errors="ignore")
+        frames[name] = GeoDataFrame(columns, geometry=[], crs=project.pipes.crs)
+    return frames

@@ -48,13 +48,17 @@ def test_the_file_is_calculated_and_keeps_what_the_user_gave(tmp_path):
     doubt = LastingWarning(1234, Text("The unit was guessed."), Cause("stations", [1]))
     pond = layer([box(X, Y + 50, X + 20, Y + 70)], name=["Pond"])
     settings = {"limits.low_drop_pa": 600}
-    project = lane(barriers=pond, import_warnings=(doubt,), settings=settings)
+    project = lane(
+        barriers=pond, quarters=pd.DataFrame({"ward": []}), import_warnings=(doubt,), settings=settings
+    )
     gisgas.lay_out(project).write(path := tmp_path / "design.gpkg")
     results = gisgas.read_results(path)
     assert results.settings["limits.low_drop_pa"] == 600
     assert results["stations"]["calc_flow_m3h"].tolist() == pytest.approx([20])
     assert sql(path, "SELECT owner FROM stations") == [("Gorgaz",)]
     assert sql(path, "SELECT name, paving FROM streets") == [("Lane", "gravel")]
+    assert sql(path, "SELECT ward FROM quarters") == []
+    assert sql(path, "SELECT DISTINCT srs_id FROM gpkg_geometry_columns") == [(32637,)]
     assert sql(path, "SELECT name FROM barriers") == [("Pond",)]
     assert sql(path, "SELECT 1 FROM layer_styles WHERE f_table_name = 'segments'")
     again = gisgas.calculate(gisgas.read_project(path))

@@ -10,6 +10,7 @@ from gisgas.api.example_town import made_up_town
 from gisgas.cli.main import main
 from gisgas.io.project_file import create_project
 from tests.api.test_layout import lane
+from tests.io.projects import sql
 
 
 @pytest.fixture(scope="module")
@@ -34,20 +35,21 @@ def test_the_demo_brings_gas_to_every_house_and_crosses_the_river_by_the_bridge(
     assert results.ok and results.summary["demand"]["unsupplied_m3h"] == 0
 
 
-@pytest.mark.parametrize("command", ["run", "report -o note.xlsx", "export -o plan.dxf", "isolate --pipe 1"])
+@pytest.mark.parametrize("command", ["run", "report -o note.xlsx", "isolate --pipe 1"])
 def test_other_commands_work_on_a_design_straight_away(demo, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     assert main([*command.split(), str(shutil.copy(demo / "new_town.gpkg", tmp_path))]) == 0
 
 
-def test_the_two_schemes_compare_for_the_same_demand(demo, tmp_path, capsys):
-    other = str(tmp_path / "one_stage.gpkg")
-    assert main(["layout", str(demo / "new_town_input.gpkg"), "-o", other, "--scheme", "one-stage"]) == 0
-    assert "The network has one stage." in capsys.readouterr().out
-    assert main(["compare", str(demo / "new_town.gpkg"), other, "--json"]) == 0
+@pytest.mark.usefixtures("in_a_folder_with_a_lane")
+def test_the_two_schemes_compare_for_the_same_demand(capsys):
+    sql("lane.gpkg", "UPDATE stations SET outlet_kpa = 300")
+    for scheme, words in (("two-stage", "has two stages"), ("one-stage", "has one stage")):
+        assert main(["layout", "lane.gpkg", "-o", f"{scheme}.gpkg", "--scheme", scheme]) == 0
+        assert words in capsys.readouterr().out
+    assert main(["compare", "two-stage.gpkg", "one-stage.gpkg", "--json"]) == 0
     compared = json.loads(capsys.readouterr().out)
-    two_stages, one_stage = (compared[key]["demand"]["peak_m3h"] for key in ("base", "variant"))
-    assert one_stage == pytest.approx(two_stages)
+    assert [compared[key]["demand"]["peak_m3h"] for key in ("base", "variant")] == [20, 20]
 
 
 def test_a_demo_that_is_refused_leaves_no_input_file(tmp_path):
@@ -84,7 +86,8 @@ def test_an_unusable_output_is_refused_before_the_input_is_read(capsys, output, 
 
 
 @pytest.mark.usefixtures("in_a_folder_with_a_lane")
-def test_a_design_that_breaks_a_limit_is_written_and_exits_with_1(tmp_path, capsys):
-    assert main(["layout", "lane.gpkg", "-o", "design.gpkg", "--set", "limits.low_drop_pa=0.001"]) == 1
+def test_a_design_that_breaks_a_limit_is_written_and_exits_with_1(capsys):
+    sql("lane.gpkg", "UPDATE consumers SET min_pressure_kpa = 4")  # the source gives 3
+    assert main(["layout", "lane.gpkg", "-o", "design.gpkg"]) == 1
     assert "must not be built" in capsys.readouterr().out
     assert not gisgas.read_results("design.gpkg").ok

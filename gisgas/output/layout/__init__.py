@@ -23,4 +23,6 @@ def describe_layout(summary: Json) -> Answer:
 def describe_design_findings(results: Results) -> Answer:
     """The first errors and warnings. The notes are only counted, since they repeat what was assumed."""
     counts = results.summary["findings"]
-    return describe_findings(results, min(counts["error"] + counts["warning"], _SHOWN_FINDINGS))
+    shown = min(counts["error"] + counts["warning"], _SHOWN_FINDINGS)
+    head, *listed = describe_findings(results, shown)
+    return [head, *listed] if shown else [head]
