@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ..design.secure import ring_segments
@@ -21,7 +22,9 @@ from .site import Site
 MOST_WORK = 1_500_000
 """Ring segments × segments × pictures. Above it a layout neither sizes for each outage nor checks them."""
 _TRIES = 4
-_MARGIN = 0.9
+_ENOUGH = 0.75
+"""Rings that spend this share of the budget are kept."""
+_AIM = 0.9
 
 Design = TypeVar("Design")
 
@@ -36,19 +39,38 @@ def with_rings(
     """The sized design with rings, or None if none was closed; and a summary, if any were asked for.
 
     `cost` is that of the routes as they are, and `size` gives the design and the cost of others. Rings are
-    chosen by estimates, so where the real sizes overrun the budget they are chosen again for a smaller one.
+    chosen by estimates, so where the real sizes overrun the budget, or leave much of it, they are chosen
+    again for a corrected one.
     """
-    budget_pct, scale = site.settings["layout.ring_budget_pct"], 1.0
-    for done in range(_TRIES + 1):
-        ringed, summary, estimate_pct = close_rings(routes, site, scale if done < _TRIES else 0.0)
-        if summary is None or not summary["length_m"]:
+    budget_pct = site.settings["layout.ring_budget_pct"]
+    # A choice that comes up again is known by its length, and is not sized twice.
+    found: dict[float, tuple[Design | None, Json]] = {}
+    scale, fits, overruns = 1.0, 0.0, np.inf
+    for done in range(_TRIES):
+        ringed, summary, estimate_pct = close_rings(routes, site, scale)
+        if summary is None:
+            return None, None
+        if (length_m := summary["length_m"]) not in found:
+            part = within(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
+            design, ringed_cost = size(ringed, part) if length_m else (None, cost)
+            found[length_m] = design, {**summary, "cost_pct": 100 * (ringed_cost / cost - 1) if cost else 0.0}
+        cost_pct = found[length_m][1]["cost_pct"]
+        if budget_pct is None:
+            return found[length_m]
+        if _ENOUGH * budget_pct <= cost_pct <= budget_pct:
             break
-        design, ringed_cost = size(ringed, within(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1)))
-        cost_pct = 100 * (ringed_cost / cost - 1)
-        if budget_pct is None or cost_pct <= budget_pct:
-            return design, {**summary, "cost_pct": cost_pct}
-        scale = _MARGIN * estimate_pct / cost_pct
-    return None, summary
+        fits, overruns = (scale, overruns) if cost_pct <= budget_pct else (fits, scale)
+        scale = _next_scale(_AIM * estimate_pct / cost_pct if cost_pct > 0 else 0.0, fits, overruns)
+    affordable = [each for each in found.values() if each[1]["cost_pct"] <= budget_pct]
+    if not affordable:
+        return None, close_rings(routes, site, 0.0).summary
+    return min(affordable, key=lambda each: (round(each[1]["home_km"], 6), each[1]["cost_pct"]))
+
+
+def _next_scale(proportional: float, fits: float, overruns: float) -> float:
+    """The scale that proportion suggests, if it lies well between one that fits and one that overruns."""
+    highest = overruns if overruns < np.inf else 3 * fits
+    return proportional if 1.1 * fits < proportional < highest else (fits + highest) / 2
 
 
 def sized_for_outages(design: Project, size: Callable[[Project], Sized]) -> Sized:
