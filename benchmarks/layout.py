@@ -20,9 +20,9 @@ import gisgas
 from gisgas import Project
 from gisgas.io.project_file import create_project
 from gisgas.layout.loads import list_loads
-from gisgas.layout.search import cheapest_tree
+from gisgas.layout.routing.search import cheapest_tree
+from gisgas.layout.routing.tree import Problem
 from gisgas.layout.site import read_site
-from gisgas.layout.tree import Problem
 
 from .projects import layer
 from .streets import EXTRACTS, street_town
@@ -124,7 +124,7 @@ def _against_proven_optima(folder: Path) -> None:
         load = np.bincount(terminals, minlength=count).tolist()
         order = sorted(terminals, key=networkx.single_source_dijkstra_path_length(graph, root).get)
         problem = Problem(ways, load, count, lambda flow: 1.0, {root: lambda flow: 0.0})
-        above = cheapest_tree(problem, order, shakes=2 * len(terminals)).cost / _OPTIMA[path.stem] - 1
+        above = cheapest_tree(problem, order, shakes=max(len(terminals), 400)).cost / _OPTIMA[path.stem] - 1
         figures = (
             f"{len(graph):,} | {len(terminals) + 1:,} | {above:.3%} | {time.perf_counter() - started:.0f}"
         )

@@ -29,9 +29,10 @@ def _grid(columns: int, rows: int, block_m: tuple[float, float], seed: int) -> t
 
 
 def suburb(buildings: int, seed: int = 0) -> Project:
-    """So many houses along the streets of a grid, and one source of 300 kPa at a corner."""
+    """So many houses along the streets of a grid, and a source of 300 kPa at each corner."""
     side = np.sqrt(buildings / 9)
-    corners, pairs = _grid(int(side / 1.5) + 2, int(side * 1.5) + 2, _BLOCK_M, seed)
+    rows = int(side * 1.5) + 2
+    corners, pairs = _grid(int(side / 1.5) + 2, rows, _BLOCK_M, seed)
     streets, middles = shapely.linestrings(corners[pairs]), []
     for start, end in corners[pairs]:
         length_m = np.hypot(*(end - start))
@@ -42,8 +43,8 @@ def suburb(buildings: int, seed: int = 0) -> Project:
     xy = np.vstack(middles)
     xy = xy[np.argsort(np.hypot(*(xy - xy.mean(axis=0)).T))[:buildings]]
     houses = shapely.box(*(xy - _HOUSE_M / 2).T, *(xy + _HOUSE_M / 2).T)
-    source = layer(shapely.points(corners[:1]), outlet_kpa=300.0, inlet_kpa=1200.0)
-    return Project(layer([]), source, streets=layer(streets), buildings=layer(houses, kind="house"))
+    sources = layer(shapely.points(corners[[0, rows - 1, -rows, -1]]), outlet_kpa=300.0, inlet_kpa=1200.0)
+    return Project(layer([]), sources, streets=layer(streets), buildings=layer(houses, kind="house"))
 
 
 def small_town(seed: int) -> Project:

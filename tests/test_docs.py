@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from gisgas.model.codes import CODES
+from gisgas.model.import_warnings import LASTING_CODES
 from scripts.write_reference import FINDINGS, TARGET, findings, reference
 from tests.drawing import CHUNSKY, ROOT
 
@@ -24,7 +25,7 @@ def test_every_link_leads_to_a_file(page):
 
 
 def test_the_codes_that_are_declared_are_those_that_are_reported():
-    reported = set()
+    reported = set(LASTING_CODES)
     for path in (ROOT / "gisgas").rglob("*.py"):
         source = path.read_text(encoding="utf-8")
         reported |= set(re.findall(r'(?:findings\.add(?:_each)?\(|\bfindings,)\s*"(\w+)",', source))

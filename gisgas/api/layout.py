@@ -52,16 +52,22 @@ class Layout:
 
 
 def lay_out(
-    project: Project, *, scheme: str | None = None, stations: int | None = None, progress: Progress = silent
+    project: Project,
+    *,
+    scheme: str | None = None,
+    stations: int | None = None,
+    lang: str = "en",
+    progress: Progress = silent,
 ) -> Layout:
     """Design a network along the project's `streets`, from its `stations` to its loads or `buildings`.
 
     The project's `pipes` are kept and extended. For a new town they are None, or an empty frame. `scheme` is
-    "two-stage", the default, or "one-stage". `stations` fixes the number of new stations.
+    "two-stage", the default, or "one-stage". `stations` fixes the number of new stations, and `lang` is the
+    language of their names.
     """
     # The design is a project of its own: it has no file yet, and a scenario's changes become its inputs.
     start = replace(project, origin=None, scenario="", changed={}, base=None)
-    found = design.lay_out(start, scheme=scheme, stations=stations, progress=progress)
+    found = design.lay_out(start, scheme=scheme, stations=stations, lang=lang, progress=progress)
     return Layout(found.project, found.results, found.layers, found.summary, describe_layout(found.summary))
 
 

@@ -10,17 +10,17 @@ from ..model.errors import InputError, Problem
 from ..model.progress import Progress, within
 from ..model.terms import LOW, TIER_NAMES
 from ..model.text import Text, msg
-from .clearances import Obstacles
-from .existing import Existing
-from .homes import with_homes
+from .extension.existing import Existing
+from .extension.today import Today
+from .homes.deriving import with_homes
 from .loads import list_loads
 from .routes import Feeds
+from .routing.clearances import Obstacles
+from .routing.tiers import Brief
 from .serving import with_tiers
 from .site import Site
 from .sources import link_sources, supply_tier
-from .street_map import read_streets
-from .tiers import Brief
-from .today import Today
+from .streets.reading import read_streets
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Briefing:
 
     brief: Brief
     one_stage: bool
+    lang: str
     loads: pd.DataFrame
     """All of them, with those that existing pipes serve."""
     unused_sources: Ints
@@ -38,7 +39,7 @@ class Briefing:
     """The existing network with the loads that it serves."""
 
 
-def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Progress) -> Briefing:
+def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, progress: Progress) -> Briefing:
     progress(0.1, msg("Joining the streets"))
     streets, street_summary = read_streets(site)
     existing = Existing(site, within(progress, 0.3, 0.6))
@@ -72,7 +73,7 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, progress: Pro
         needs_supply,
     )
     unused = sources.row[~np.isin(sources.tier, tiers)]
-    return Briefing(brief, one_stage, loads, unused, {"streets": street_summary, "homes": homes}, today)
+    return Briefing(brief, one_stage, lang, loads, unused, {"streets": street_summary, "homes": homes}, today)
 
 
 def _distinct(feeds: Feeds) -> Feeds:

@@ -9,25 +9,25 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from ..model.arrays import Json
-from ..model.errors import InputError, Problem, not_one_of
+from ..model.errors import InputError, Problem, check_language, not_one_of
 from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.results import Results
 from ..model.text import msg
 from ..model.topics.layout import SCHEMES
 from ..workflow.calculate import run_calculation
-from .branches import list_branches
+from .branches.listing import list_branches
 from .briefing import Briefing, write_brief
-from .drawing import Drawn, draw
+from .drawing.project import Drawn, draw
 from .fitting import Sized, size_design
-from .planning import Planner
-from .router import Effort
 from .routes import Routes
-from .securing import count_failing_outages, sized_for_outages, with_rings
+from .routing.planning import Planner
+from .routing.router import Effort
+from .routing.trimming import trimmed
+from .security.securing import count_failing_outages, sized_for_outages, with_rings
+from .security.valves import with_valves
 from .site import read_site
 from .summary import summarise
-from .trimming import trimmed
-from .valves import with_valves
 
 _EFFORTS = (Effort(0.45, 0), Effort(0.55, 1), Effort(0.38, 2))
 _RIVALS_UP_TO = 8000
@@ -58,12 +58,18 @@ class _Rival(NamedTuple):
 
 
 def lay_out(
-    project: Project, *, scheme: str | None = None, stations: int | None = None, progress: Progress = silent
+    project: Project,
+    *,
+    scheme: str | None = None,
+    stations: int | None = None,
+    lang: str = "en",
+    progress: Progress = silent,
 ) -> Design:
     """Choose routes, stations, sizes and valves for all loads that no existing pipe serves."""
+    check_language(lang)
     one_stage = _is_one_stage(scheme, stations)
     progress(0.0, msg("Checking the input"))
-    briefing = write_brief(read_site(project), one_stage, stations, within(progress, 0.0, 0.1))
+    briefing = write_brief(read_site(project), one_stage, stations, lang, within(progress, 0.0, 0.1))
     site = briefing.brief.site
     planner = Planner(briefing.brief, stations, within(progress, 0.1, 0.3))
 
@@ -123,8 +129,7 @@ def _ringed(plain: _Rival, briefing: Briefing, progress: Progress) -> tuple[_Riv
 
 
 def _sized(routes: Routes, briefing: Briefing, progress: Progress, *, has_rings: bool = False) -> _Rival:
-    brief = briefing.brief
-    drawn = draw(routes, briefing.loads, brief.site, brief.obstacles, briefing.one_stage)
+    drawn = draw(routes, briefing)
     design, valves = with_valves(drawn.project, drawn.pipes)
     size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today)
     return _Rival(routes, drawn, valves, sized_for_outages(design, size) if has_rings else size(design))

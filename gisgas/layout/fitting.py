@@ -24,9 +24,9 @@ from ..operations.tapping import segments_with_gas
 from ..workflow.calculate import prepare
 from ..workflow.prepared import Prepared
 from ..workflow.sizing import size_pipes
-from .needs import Needs, drawn_through, sites
-from .replaced import list_replaced
-from .today import Today
+from .extension.needs import Needs, drawn_through, sites
+from .extension.replaced import list_replaced
+from .extension.today import Today
 from .typing_in import with_sizes_typed
 
 _WORTH_REPLACING = 0.8

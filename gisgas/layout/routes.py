@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from ..model.arrays import Bools, Floats, Ints
 from ..model.terms import LOW
-from .streets import Streets
+from .streets.graph import Streets
 
 
 class Feeds(NamedTuple):

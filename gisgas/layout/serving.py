@@ -10,10 +10,10 @@ from ..model.terms import LOW, TIER_NAMES, TIERS
 from ..model.text import msg, named
 from ..network.drawing import UNKNOWN
 from ..network.graphs import marked, sum_by
-from .existing import Existing
+from .extension.existing import Existing
 from .site import Site
-from .streets import Streets
-from .taps import Taps, find_taps
+from .streets.graph import Streets
+from .streets.taps import Taps, find_taps
 
 
 def with_tiers(

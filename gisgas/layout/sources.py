@@ -14,8 +14,8 @@ from ..network.graphs import least_by
 from ..norms.flow import tier_of
 from .routes import Feeds
 from .site import Site
-from .streets import Streets
-from .taps import find_taps
+from .streets.graph import Streets
+from .streets.taps import find_taps
 
 _ON_STREET_M = 0.3
 """A station this near to a node stands on it."""

@@ -9,7 +9,7 @@ from ..model.arrays import Json
 from ..model.results import Results
 from ..model.terms import TIER_NAMES
 from .briefing import Briefing
-from .drawing import Drawn
+from .drawing.project import Drawn
 from .fitting import Fitted
 
 
@@ -38,6 +38,7 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
             {"feature": int(fid), "name": row["name"], "flow_m3h": float(row["calc_flow_m3h"])}
             for fid, row in stations.iterrows()
         ],
+        "station_m3h": results.settings["plan.station_m3h"],
         "regulators": len(regulators),
         "loads": {
             "count": _count(loads),

@@ -20,7 +20,7 @@ from .arrays import Objects
 from .text import Text, msg, named
 
 CHECKED = "input.checked"
-IMPORTED, ASSUMED = "imported", "assumed"
+IMPORTED, ASSUMED, LEFT_OUT = LASTING_CODES = "imported", "assumed", "left_out"
 """Codes of findings. What was assumed is a basis of the calculation, so checking does not put it to rest."""
 _LISTED = 10
 

@@ -29,7 +29,7 @@ from .text import msg
 MAX_FEATURES = 5_000_000
 MAX_VERTICES = 100_000_000
 NO_PIPES_YET = msg("there are streets, but no pipes yet. Draw them, or lay them out with `gisgas layout`.")
-_NO_STREETS = msg(
+NO_STREETS = msg(
     "a layout needs streets, as a layer of lines. "
     "Bring them in with Import (`gisgas import`), or add the layer (`gisgas add`) and draw them."
 )
@@ -127,7 +127,7 @@ def _require_lead(project: Project, lead: str) -> None:
     if lead == "pipes" and has_streets and not has_pipes:
         raise BadValue(NO_PIPES_YET)
     if lead == "streets" and not has_streets:
-        raise BadValue(_NO_STREETS)
+        raise BadValue(NO_STREETS)
 
 
 def _clean_layers(

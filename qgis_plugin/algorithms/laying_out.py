@@ -109,7 +109,7 @@ class LayOut(Algorithm):
 def write_layout(project: Any, target: Path, progress: Progress, *, load: bool, **choices: Any) -> Outcome:
     from gisgas.output.layout import describe_design_findings
 
-    found = gisgas.lay_out(project, progress=within(progress, 0.0, 0.9), **choices)
+    found = gisgas.lay_out(project, lang=language(), progress=within(progress, 0.0, 0.9), **choices)
     found.write(target, lang=language(), progress=within(progress, 0.9, 1.0))
     answer = [*found.answer, *describe_design_findings(found.results)]
     return Outcome(

@@ -12,10 +12,10 @@ from shapely import LineString, box
 import gisgas
 from gisgas.design.given import given_sizes
 from gisgas.hydraulics.cascade import Cascade
+from gisgas.layout.branches.payback import find_branches, shared_by_flow
 from gisgas.layout.briefing import write_brief
 from gisgas.layout.design import lay_out
 from gisgas.layout.fitting import size_design
-from gisgas.layout.payback import find_branches, shared_by_flow
 from gisgas.layout.site import read_site
 from gisgas.model.answer import answer_lines
 from gisgas.model.progress import silent
@@ -41,7 +41,7 @@ def road_town(*pipes, loads=((200, 20, 10), (900, 20, 30)), streets=(), stations
 
 def taps(town):
     """The feeds at low pressure, by their places."""
-    brief = write_brief(read_site(town), False, None, silent).brief
+    brief = write_brief(read_site(town), False, None, "en", silent).brief
     feeds = brief.feeds[0]
     places = map(tuple, brief.streets.xy[feeds.node].round(3).tolist())
     return {place: feeds.only(row) for row, place in enumerate(places)}

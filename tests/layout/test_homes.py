@@ -10,9 +10,9 @@ import shapely
 from shapely import LineString, MultiPolygon, Polygon, box
 
 import gisgas
-from gisgas.layout.homes import with_homes
+from gisgas.layout.homes.deriving import with_homes
 from gisgas.layout.site import read_site
-from gisgas.layout.street_map import read_streets
+from gisgas.layout.streets.reading import read_streets
 from gisgas.model.answer import answer_lines
 from gisgas.model.fingerprint import fingerprint
 from gisgas.model.validation import validate

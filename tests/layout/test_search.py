@@ -7,8 +7,8 @@ import networkx
 import numpy as np
 import pytest
 
-from gisgas.layout.search import cheapest_tree
-from gisgas.layout.tree import FEED, FREE, Problem
+from gisgas.layout.routing.search import cheapest_tree
+from gisgas.layout.routing.tree import FEED, FREE, Problem
 
 LAWS = {
     "one price": lambda flow: 1.0,

@@ -5,8 +5,8 @@ import pytest
 from shapely import LineString
 
 import gisgas
-from gisgas.layout import securing
 from gisgas.layout.design import lay_out
+from gisgas.layout.security import securing
 from gisgas.model.answer import answer_lines
 from gisgas.output.layout.security import describe_security
 from tests.drawing import consumer, layer, station

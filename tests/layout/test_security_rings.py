@@ -10,11 +10,11 @@ import pytest
 import shapely
 
 from gisgas import Project
-from gisgas.layout.exposure import Exposure, Grid
-from gisgas.layout.rings import close_rings
 from gisgas.layout.routes import Feeds, Route, Routes
+from gisgas.layout.security.exposure import Exposure, Grid
+from gisgas.layout.security.rings import close_rings
 from gisgas.layout.site import read_site
-from gisgas.layout.streets import Streets
+from gisgas.layout.streets.graph import Streets
 from tests.drawing import layer, station
 
 

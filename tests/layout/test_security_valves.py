@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import gisgas
-from gisgas.layout.dominators import dominators
-from gisgas.layout.valves import with_valves
+from gisgas.layout.security.dominators import dominators
+from gisgas.layout.security.valves import with_valves
 from gisgas.model.answer import answer_lines
 from gisgas.output.layout.security import describe_security
 from tests.drawing import codes, consumer, pipe, point, project, quarter, station

@@ -6,7 +6,7 @@ from shapely import LineString, MultiLineString, Point, box
 
 from gisgas import InputError, Project
 from gisgas.layout.site import read_site
-from gisgas.layout.street_map import read_streets
+from gisgas.layout.streets.reading import read_streets
 from gisgas.model.answer import answer_lines
 from gisgas.output.layout.streets import describe_streets
 from tests.drawing import LOCAL_GRID, consumer, layer, station

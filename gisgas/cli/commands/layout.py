@@ -49,7 +49,11 @@ def run(args: argparse.Namespace) -> int:
         progress(0.0, msg("Reading the project"))
         project = load_project(args)
         found = lay_out(
-            project, scheme=args.scheme, stations=args.stations, progress=within(progress, 0.02, 0.92)
+            project,
+            scheme=args.scheme,
+            stations=args.stations,
+            lang=args.lang,
+            progress=within(progress, 0.02, 0.92),
         )
         found.write(args.output, lang=args.lang, progress=within(progress, 0.92, 1.0))
     if args.json:

@@ -73,6 +73,15 @@ def _of_faults(summary: Json) -> list[Text]:
             "Try more stations, a higher pressure at the source, or a catalogue with wider pipes."
         )
         lines.append(text)
+    if over := [
+        each for each in summary["stations"] if each["flow_m3h"] > summary["station_m3h"] * (1 + 1e-9)
+    ]:
+        text = msg(
+            "These take more than {most} m³/h: {proposals}. Ask for more stations to relieve them.",
+            most=summary["station_m3h"],
+            proposals=[each["name"] for each in over[:_SHOWN]],
+        )
+        lines.append(text)
     if count := summary["clearances"]:
         text = msg(
             "Clearances that the design breaks: {count}. Move the pipe or the station there.", count=count

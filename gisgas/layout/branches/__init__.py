@@ -1,0 +1,1 @@
+"""What each new branch costs for each home."""

@@ -1,0 +1,1 @@
+"""Routes drawn as the pipes of a project."""

@@ -1,0 +1,139 @@
+"""The routes as an ordinary project, whose new pipes have no sizes yet."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...demand.scaling import typed_flow_factor
+from ...model.arrays import Objects
+from ...model.project import Project
+from ...model.terms import LOW, TIER_NAMES
+from ...model.text import msg
+from ...network.graphs import marked
+from ..briefing import Briefing
+from ..features import with_cells, with_features
+from ..homes.deriving import assumed_for_consumers
+from ..routes import Route, Routes
+from ..routing.clearances import Obstacles
+from ..site import Site
+from .beside import supply_lines
+from .strokes import find_strokes
+
+_TIERS = np.array(TIER_NAMES, dtype=object)
+_STRAIGHT_M = 1e-4
+_ON_M = 0.5
+
+
+class Drawn(NamedTuple):
+    """The project, and the feature ids of what is new in it."""
+
+    project: Project
+    pipes: pd.Index
+    stations: pd.Index
+    regulators: pd.Index
+
+
+def draw(routes: Routes, briefing: Briefing) -> Drawn:
+    site, obstacles, lang = briefing.brief.site, briefing.brief.obstacles, briefing.lang
+    parts = pd.concat([_pipes(route, routes, site, obstacles) for route in routes.each if route.laid.any()])
+    fields = {name: parts[name].to_numpy() for name in parts.columns.drop("line")}
+    pipes, new_pipes = with_features(site, "pipes", parts["line"].to_numpy(), **fields)
+    project, new_stations = _with_stations(replace(site.project, pipes=pipes), routes, site, lang)
+    project, regulators = _with_regulators(project, routes.supply if briefing.one_stage else None, site)
+    if len(regulators):
+        project = assumed_for_consumers(project, regulators)
+    return Drawn(_with_tiers_typed(project, briefing.loads), new_pipes, new_stations, regulators)
+
+
+def _pipes(route: Route, routes: Routes, site: Site, obstacles: Obstacles) -> pd.DataFrame:
+    streets = routes.streets
+    strokes = find_strokes(streets, route.laid, route.feeds.node)
+    if route.tier != LOW and routes.low:
+        lines = supply_lines(strokes, route, routes, site, obstacles)
+    else:
+        lines = np.array([shapely.LineString(stroke.vertices(streets)) for stroke in strokes])
+    first = np.array([stroke.edges[0] for stroke in strokes])
+    return pd.DataFrame(
+        {
+            "line": _without_needless_vertices(lines),
+            "name": streets.name[first],
+            "tier": TIER_NAMES[route.tier],
+            "path_flow_m3h": np.where(streets.is_link[first], 0.0, np.nan),
+        }
+    )
+
+
+def _without_needless_vertices(lines: Objects) -> Objects:
+    """The cuts at the loads go. A vertex that another line shares stays, since the two join there."""
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    _, place, counts = np.unique(xy, axis=0, return_inverse=True, return_counts=True)
+    before, after = xy - np.roll(xy, 1, axis=0), np.roll(xy, -1, axis=0) - xy
+    bend = before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]
+    is_bend = (np.abs(bend) > _STRAIGHT_M * np.hypot(*(before + after).T)) | (
+        (before * after).sum(axis=1) < 0
+    )
+    is_end = (line != np.roll(line, 1)) | (line != np.roll(line, -1)) | marked(len(xy), np.array([0, -1]))
+    keep = is_bend | is_end | (counts[place.ravel()] > 1)
+    return np.asarray(shapely.linestrings(xy[keep], indices=line[keep]))
+
+
+def _with_stations(project: Project, routes: Routes, site: Site, lang: str) -> tuple[Project, pd.Index]:
+    """The new stations are numbered from north to south, past any name that is taken."""
+    given = shapely.STRtree(site.in_metres(site.inputs["stations"]))
+    xy = routes.streets.xy[routes.stations]
+    xy = xy[~marked(len(xy), given.query(shapely.points(xy), "dwithin", _ON_M)[0])]
+    xy, taken = xy[np.lexsort((xy[:, 0], -xy[:, 1]))], set(site.inputs["stations"]["name"])
+    names = [
+        name
+        for number in range(len(xy) + len(taken))
+        if (name := msg("GRP {number}", number=number + 1).render(lang)) not in taken
+    ]
+    stations, new = with_features(
+        site,
+        "stations",
+        shapely.points(xy),
+        name=names[: len(xy)],
+        outlet_kpa=site.settings["layout.low_kpa"],
+    )
+    return replace(project, stations=stations), new
+
+
+def _with_regulators(project: Project, supply: Route | None, site: Site) -> tuple[Project, pd.Index]:
+    """One stage: each address becomes a consumer with a regulator and its share of its quarter's peak, and
+    each consumer gets a regulator unless it asks for more than low pressure.
+    """
+    if supply is None:
+        return project, pd.Index([], dtype="int64")
+    houses, settings = supply.loads[supply.loads["quarter"] >= 0], site.settings
+    consumers, regulators = with_features(
+        site,
+        "consumers",
+        shapely.points(houses[["x", "y"]].to_numpy()),
+        name=houses["name"].to_numpy(),
+        demand_m3h=houses["m3h"].to_numpy() / typed_flow_factor(settings),
+        annual_m3=houses["annual_m3"].to_numpy(),
+        quantity=houses["homes"].to_numpy(),
+        outlet_kpa=settings["layout.low_kpa"],
+        tier=TIER_NAMES[supply.tier],
+    )
+    given = supply.loads[(supply.loads["layer"] == "consumers") & supply.loads["needs_regulator"]]
+    consumers = with_cells(consumers, "outlet_kpa", pd.Series(settings["layout.low_kpa"], given["feature"]))
+    gone = {
+        "quarters": site.inputs["quarters"].index[houses["quarter"].unique()],
+        "addresses": houses["feature"][houses["layer"] == "addresses"].unique(),
+    }
+    left = {name: getattr(project, name).drop(ids) for name, ids in gone.items() if len(ids)}
+    layers: dict[str, Any] = {name: layer if len(layer) else None for name, layer in left.items()}
+    return replace(project, consumers=consumers, **layers), regulators
+
+
+def _with_tiers_typed(project: Project, loads: pd.DataFrame) -> Project:
+    """A consumer with no tier would draw from the nearest pipe of any, so each is given its own."""
+    consumers = loads[loads["layer"] == "consumers"]
+    if project.consumers is None or consumers.empty:
+        return project
+    tiers = pd.Series(_TIERS[consumers["tier"]], consumers["feature"].to_numpy())
+    return replace(project, consumers=with_cells(project.consumers, "tier", tiers))

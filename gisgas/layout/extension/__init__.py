@@ -1,0 +1,1 @@
+"""The existing network: where it is tapped, and what in it is replaced."""

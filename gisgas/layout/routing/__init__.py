@@ -1,0 +1,1 @@
+"""The search for routes and for the sites of stations."""

@@ -1,0 +1,1 @@
+"""The streets as they were surveyed, made into a graph."""
