@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import Ints, Json
+from ..model.arrays import Json
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress, within
 from ..model.terms import LOW, TIER_NAMES
@@ -17,9 +17,9 @@ from .loads import list_loads
 from .routes import Feeds
 from .routing.clearances import Obstacles
 from .routing.tiers import Brief
-from .serving import with_tiers
+from .serving import with_quarters_gathered, with_tiers
 from .site import Site
-from .sources import link_sources, supply_tier
+from .sources import Sources, link_sources, supply_tier
 from .streets.reading import read_streets
 
 
@@ -32,8 +32,7 @@ class Briefing:
     lang: str
     loads: pd.DataFrame
     """All of them, with those that existing pipes serve."""
-    unused_sources: Ints
-    """The rows of the stations whose tier gets no new pipes."""
+    sources: Sources
     summary: Json
     today: Today | None
     """The existing network with the loads that it serves."""
@@ -54,10 +53,13 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, pr
     _check_feeds(len(fed) > 0, supply is not None, one_stage, stations)
 
     progress(0.7, msg("Allocating demand"))
-    site, homes = with_homes(site, streets.only(streets.connected_to(fed)), existing)
-    loads = with_tiers(list_loads(site.inputs, one_stage), streets, existing, site, supply, one_stage)
+    connected = streets.only(streets.connected_to(fed))
+    site, homes = with_homes(site, connected, existing)
+    loads = with_tiers(list_loads(site.inputs), streets, existing, site, supply, one_stage)
+    if one_stage:
+        loads = with_quarters_gathered(loads, connected, site)
     new = loads[~loads["is_served"]]
-    _check_loads(loads, new)
+    _check_loads(loads, new, stations)
     feeds, today = existing.loaded(site, loads, streets, feeds, within(progress, 0.75, 1.0))
 
     tiers = [LOW] * bool((new["tier"] == LOW).any()) + ([] if supply is None else [supply])
@@ -72,8 +74,8 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, pr
         {tier: feeds[tier] for tier in tiers},
         needs_supply,
     )
-    unused = sources.row[~np.isin(sources.tier, tiers)]
-    return Briefing(brief, one_stage, lang, loads, unused, {"streets": street_summary, "homes": homes}, today)
+    summary = {"streets": street_summary, "homes": homes}
+    return Briefing(brief, one_stage, lang, loads, sources, summary, today)
 
 
 def _distinct(feeds: Feeds) -> Feeds:
@@ -93,13 +95,15 @@ def _check_feeds(has_feed: bool, has_supply: bool, one_stage: bool, stations: in
         )
 
 
-def _check_loads(loads: pd.DataFrame, new: pd.DataFrame) -> None:
+def _check_loads(loads: pd.DataFrame, new: pd.DataFrame, stations: int | None) -> None:
     if not (loads["m3h"] > 0).any():
         _refuse(msg("Nothing takes gas. Add buildings, quarters or consumers."))
     if new.empty:
         _refuse(
             msg("The existing pipes serve every load already. Add the new loads, and the streets to them.")
         )
+    if stations and not (new["tier"] == LOW).any():
+        _refuse(msg("No new load takes low pressure, so no station is needed. Leave out their number."))
 
 
 def _refuse(text: Text) -> None:

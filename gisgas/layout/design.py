@@ -23,6 +23,7 @@ from .fitting import Sized, size_design
 from .routes import Routes
 from .routing.planning import Planner
 from .routing.router import Effort
+from .routing.service_lines import with_service_lines
 from .routing.trimming import trimmed
 from .security.securing import count_failing_outages, sized_for_outages, with_rings
 from .security.valves import with_valves
@@ -129,7 +130,7 @@ def _ringed(plain: _Rival, briefing: Briefing, progress: Progress) -> tuple[_Riv
 
 
 def _sized(routes: Routes, briefing: Briefing, progress: Progress, *, has_rings: bool = False) -> _Rival:
-    drawn = draw(routes, briefing)
+    drawn = draw(with_service_lines(routes, briefing.brief.site), briefing)
     design, valves = with_valves(drawn.project, drawn.pipes)
     size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today)
     return _Rival(routes, drawn, valves, sized_for_outages(design, size) if has_rings else size(design))

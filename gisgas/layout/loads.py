@@ -25,14 +25,14 @@ from ..network.rings import points_in
 from ..norms.gas import gas_properties
 
 
-def list_loads(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
+def list_loads(inputs: Inputs) -> pd.DataFrame:
     """A row for each consumer and each address that takes gas. A quarter with no address gets several rows,
-    at points all over its area; with `one_stage` it gets one, for a regulator in its middle.
+    at points all over its area.
 
     The columns are those of `list_homes`, with `m3h`, `annual_m3`, the stated `tier` or −1, the least
     pressure that the load states, `need_kpa`, and `has_regulator`.
     """
-    loads, figures = list_homes(inputs, one_stage), _demand(inputs).addition.columns
+    loads, figures = list_homes(inputs), _demand(inputs).addition.columns
     consumers, quarters = inputs["consumers"], inputs["quarters"]
     _refuse_quarters_with_no_area(loads, figures["quarters"]["calc_demand_m3h"], quarters)
 
@@ -56,7 +56,7 @@ def list_loads(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
     return loads[(loads["m3h"] > 0) | (loads["layer"] == "consumers")].reset_index(drop=True)
 
 
-def list_homes(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
+def list_homes(inputs: Inputs) -> pd.DataFrame:
     """The places of `list_loads`, the consumers first: `x` and `y` in metres, `homes`, and the `layer`,
     `feature` and `name`. `quarter` is the row of a place's quarter or −1, and `share` its part of that.
     """
@@ -74,8 +74,7 @@ def list_homes(inputs: Inputs, one_stage: bool = False) -> pd.DataFrame:
     ]
     bare = np.flatnonzero(~marked(len(quarters), quarter) & (shapely.area(shapes) > 0))
     if len(bare):
-        middles = np.arange(len(bare)), shapely.get_coordinates(shapely.point_on_surface(shapes[bare]))
-        row, xy = middles if one_stage else sample_areas(shapes[bare])
+        row, xy = sample_areas(shapes[bare])
         share = 1 / np.bincount(row)[row]
         homes = (
             np.maximum(residents(quarters) / inputs.settings["layout.flat_residents"], 1)[bare[row]] * share

@@ -58,6 +58,16 @@ class Route:
         """The estimate that the search lowers."""
         return float(self.weight_m[self.laid] @ self.price[self.laid])
 
+    def with_edges(self, streets: Streets, is_laid: bool, price: Floats | float) -> "Route":
+        """The route on streets that have got more edges since."""
+        added_m = streets.length_m[len(self.laid) :]
+        return replace(
+            self,
+            laid=np.append(self.laid, np.full(len(added_m), is_laid)),
+            weight_m=np.append(self.weight_m, added_m),
+            price=np.append(self.price, np.broadcast_to(price, len(added_m))),
+        )
+
     def surcharge(self, streets: Streets) -> float:
         """What cost factors and clearances add to the pipes. A clearance counts alike for any size."""
         length_m, factor = streets.length_m[self.laid], streets.cost_factor[self.laid]

@@ -9,7 +9,7 @@ from ..model.errors import InputError, Problem
 from ..model.terms import LOW, TIER_NAMES, TIERS
 from ..model.text import msg, named
 from ..network.drawing import UNKNOWN
-from ..network.graphs import marked, sum_by
+from ..network.graphs import least_by, marked, sum_by
 from .extension.existing import Existing
 from .site import Site
 from .streets.graph import Streets
@@ -20,7 +20,7 @@ def with_tiers(
     loads: pd.DataFrame, streets: Streets, existing: Existing, site: Site, supply: int | None, one_stage: bool
 ) -> pd.DataFrame:
     """The loads with the `tier` that feeds each, with `is_served` where an existing pipe does, and with
-    `needs_regulator` where one stage brings more than low pressure to one that has none.
+    `needs_regulator` where the layout brings more than low pressure to one that wants no more.
     """
     stated, quarter = loads["tier"].to_numpy(), loads["quarter"].to_numpy()
     served_tier = _served_tier(loads, streets, existing, site)
@@ -40,12 +40,24 @@ def with_tiers(
         tier[(stated == UNKNOWN) & ~in_quarter & is_large] = supply
         tier[(tier == LOW) & one_stage] = supply
     loads = loads.assign(tier=np.where(begun_tier == UNKNOWN, tier, begun_tier), is_served=is_served)
-    is_raised = one_stage & ~is_served & (loads["tier"] != LOW) & (stated <= LOW)
-    loads["needs_regulator"] = (
-        is_raised & ~(loads["need_kpa"] > settings["layout.low_kpa"]) & ~loads["has_regulator"]
+    is_raised = ~is_served & (loads["tier"] != LOW) & (stated <= LOW)
+    # In two stages, a large consumer that states no need is taken for a works, which has its own equipment.
+    wants_low = (one_stage | (loads["need_kpa"] > 0) | (loads["homes"] > 1)) & ~(
+        loads["need_kpa"] > settings["layout.low_kpa"]
     )
+    loads["needs_regulator"] = is_raised & wants_low & ~loads["has_regulator"]
     _refuse_other_tiers(loads[~is_served & ~loads["tier"].isin([LOW, supply])], supply)
     return loads
+
+
+def with_quarters_gathered(loads: pd.DataFrame, streets: Streets, site: Site) -> pd.DataFrame:
+    """One stage: a new quarter with no address has one regulator, at its point nearest to a street."""
+    rows = np.flatnonzero((loads["layer"] == "quarters") & ~loads["is_served"] & (loads["tier"] != LOW))
+    areas = loads.iloc[rows]
+    nearest_m = find_taps(streets, areas[["x", "y"]].to_numpy(), site).nearest_m(len(rows))
+    totals = {name: areas[name] / areas["share"] for name in ("m3h", "annual_m3", "homes")}
+    regulators = areas.assign(**totals, share=1.0).iloc[least_by(areas["quarter"].to_numpy(), nearest_m)]
+    return pd.concat([loads.drop(areas.index), regulators], ignore_index=True) if len(rows) else loads
 
 
 def reached(loads: pd.DataFrame, streets: Streets, usable: Bools, site: Site) -> tuple[pd.DataFrame, Taps]:

@@ -14,14 +14,13 @@ from ..network.graphs import least_by
 from ..norms.flow import tier_of
 from .routes import Feeds
 from .site import Site
-from .streets.graph import Streets
+from .streets.graph import COMPASS, Streets
 from .streets.taps import find_taps
 
 _ON_STREET_M = 0.3
 """A station this near to a node stands on it."""
 _ASIDE_M = 2.0
 """How far the pipes of another tier pass by a station, so that a run does not take them for its own."""
-_TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 
 class Sources(NamedTuple):
@@ -51,7 +50,6 @@ def link_sources(streets: Streets, site: Site, is_connected: Bools) -> tuple[Str
 
     nodes = nodes[rows]
     is_off = np.hypot(*(streets.xy[nodes] - xy).T) > _ON_STREET_M
-    is_off |= np.bincount(nodes, minlength=1)[nodes] > 1
     streets, nodes[is_off] = streets.linked(nodes[is_off], xy[is_off])
     feeds = Feeds.at_stations(nodes, set_kpa, stations["max_flow_m3h"].fillna(np.inf).to_numpy()[rows])
     needs_supply = (tier_of(set_kpa) == LOW) & stations["inlet_kpa"].isna().to_numpy()[rows]
@@ -83,7 +81,7 @@ def _passing_by(streets: Streets, node: int, place: Floats) -> Streets:
         return streets
     at_node = np.flatnonzero((streets.start == node) | (streets.end == node))
     near = streets.only(at_node)
-    options = place + _ASIDE_M * np.column_stack([_TURNS.real, _TURNS.imag])
+    options = place + _ASIDE_M * COMPASS
     clear_m = [
         shapely.distance(near.moved(node, option, 2 * _ASIDE_M).lines, station).min() for option in options
     ]

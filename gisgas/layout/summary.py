@@ -47,8 +47,7 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
             "served_already": _count(briefing.loads[briefing.loads["is_served"]]),
         },
         "unused_sources": [
-            {"feature": int(fid), "name": name}
-            for fid, name in given["name"].iloc[briefing.unused_sources].items()
+            {"feature": int(fid), "name": name} for fid, name in given["name"].loc[drawn.unused].items()
         ],
         "findings": results.summary["findings"],
         "clearances": int((results["findings"]["code"] == "clearance").sum()),

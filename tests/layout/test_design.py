@@ -128,6 +128,44 @@ def test_a_far_hamlet_gets_a_station_of_its_own():
     assert laid(design, "low").length < 400
 
 
+def test_a_lone_far_load_draws_from_its_own_station():
+    loads = [*(consumer(x, 15, 30.0) for x in (100, 150, 200)), consumer(2900, 15, 50.0)]
+    design = lay_out(town(LONG_STREET, [MEDIUM], consumers=loads))
+    assert sorted(each["flow_m3h"] for each in design.summary["stations"]) == pytest.approx([50, 90])
+    assert design.results["consumers"].distance(laid(design, "low")).max() <= 25
+
+
+def test_a_load_behind_a_barrier_draws_from_the_street_on_its_own_side():
+    loads = [consumer(200, -10, 5.0), consumer(100, 20, 80.0)]
+    fence = street((20, 10), (180, 10))
+    design = lay_out(town(BLOCK, [LOW], consumers=loads, barriers=[fence]))
+    segments = design.results["segments"]
+    assert segments["flow_m3h"][segments.intersects(shapely.Point(0, 50))].tolist() == pytest.approx([80])
+    assert not laid(design).intersects(fence["geometry"])
+    assert codes(design.results, "error") == []
+
+
+def test_a_source_on_a_street_bends_it_only_where_it_stands():
+    houses = [consumer(x, 15, 20.0) for x in (-490, 490)]
+    design = lay_out(town([street((-500, 0), (500, 0))], [MEDIUM], consumers=houses), stations=1)
+    off_axis = laid(design, "low").difference(box(-500, -0.01, 500, 0.01))
+    assert off_axis.length < 20  # with the link to the station
+
+
+def test_a_source_that_is_not_needed_is_left_out_and_named():
+    sources = [MEDIUM, station(3000, 0, 300, inlet_kpa=1200, name="Far")]
+    design = lay_out(town(LONG_STREET, sources, consumers=HOUSES[:5]))
+    assert design.summary["unused_sources"] == [{"feature": 2, "name": "Far"}]
+    assert codes(design.results, "error") == []
+
+
+def test_one_stage_feeds_a_deep_quarter_at_its_street():
+    design = lay_out(
+        town(LONG_STREET, [MEDIUM], quarters=[quarter(100, 5, 300, 405, 60.0)]), scheme="one-stage"
+    )
+    assert design.results["consumers"]["calc_demand_m3h"].tolist() == pytest.approx([60])
+
+
 def test_a_station_stands_clear_of_buildings_and_the_supply_beside_the_street():
     walls = [building(x, y, 14) for x in range(20, 1000, 20) for y in (-15, 15) if not 380 < x < 440]
     houses = [consumer(x, 15, 20.0) for x in range(100, 1001, 100)]
@@ -158,8 +196,10 @@ def test_the_users_own_station_gets_a_supply_and_no_other_is_added():
 
 def test_a_large_consumer_draws_from_the_supply():
     loads = [*HOUSES[:5], consumer(250, -20, 400.0), consumer(350, -20, 5.0, min_pressure_kpa=20)]
+    loads.append(consumer(450, -20, 5.0, min_pressure_kpa=2))
     design = lay_out(town(LONG_STREET, [MEDIUM], consumers=loads))
-    assert design.project.consumers["tier"].tolist() == ["low"] * 5 + ["medium"] * 2
+    assert design.project.consumers["tier"].tolist() == ["low"] * 5 + ["medium"] * 3
+    assert design.results["consumers"]["outlet_kpa"].fillna(0).tolist() == [0] * 7 + [3]
     assert codes(design.results, "error") == []
 
 

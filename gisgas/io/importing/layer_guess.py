@@ -86,6 +86,8 @@ def _layer_by_name(source: Source) -> str | None:
     name = plain(source.name)
     if {plain(column) for column in source.columns} >= {"key", "value"} and source.shapes is None:
         return SETTINGS_TABLE
+    if name in ("streets", "barriers") and source.shapes is None and not _can_be_placed(source, name):
+        return SKIP  # a table of the user's own
     if name in INPUT_LAYERS and name != "streets":
         return name
     if is_no_input(source):
@@ -117,16 +119,20 @@ def _speaks_of_gas(source: Source, name: str) -> bool:
 def _layer_of_a_map(source: Source, name: str) -> str | None:
     """Streets and buildings, and the other lines of a map, which must not pass for pipes."""
     frame, is_barrier = source.frame, has_word(LAYER_WORDS["barriers"], name)
+    # What the name says wins over the mere fact that the features came from OpenStreetMap.
+    is_utility = _names_another_network(name) and not has_word(LANDSCAPE, name)
+    is_named = is_utility or any(has_word(words, name) for words in LAYER_WORDS.values())
+    is_nameless_osm = is_from_osm(frame) and not is_named
     if source.dimension == 1 and not is_barrier:
         is_other = has_word(f"{NOT_NETWORK}|{NOT_STREETS}|{LANDSCAPE}", name) or _names_another_network(name)
         if has_tag(frame, "highway") or (has_word(STREET_MAP, name) and not is_other):
             return "streets"
         is_landscape = re.fullmatch(rf"(?:{LANDSCAPE})\w*", as_words(name))
-        if is_landscape or (is_from_osm(frame) and not has_word(LAYER_WORDS["buildings"], name)):
+        if is_landscape or is_nameless_osm:
             return SKIP
     if is_barrier and has_tag(frame, "barrier"):
         return SKIP  # OpenStreetMap's barriers are fences and kerbs
-    if source.dimension == 2 and is_from_osm(frame) and has_tag(frame, "building"):
+    if source.dimension == 2 and is_nameless_osm and has_tag(frame, "building"):
         return "buildings"
     return SKIP if name == "streets" else None
 
@@ -135,6 +141,10 @@ def _names_another_network(name: str) -> bool:
     """A gas pipe may run along Waterworks Street or to a heating plant, but its own word comes first."""
     before_gas = re.split(rf"\b(?:{GAS}|г[1-4]\b)", as_words(name))[0]
     return has_word("|".join(OTHER_NETWORKS.values()), before_gas) or has_word("кабел|cable", name)
+
+
+def _can_be_placed(source: Source, layer: str) -> bool:
+    return bool(match_columns(source, layer).keys() & PLACE_WORDS.keys())
 
 
 def _can_be(source: Source, layer: str) -> bool:

@@ -34,6 +34,8 @@ class Drawn(NamedTuple):
     pipes: pd.Index
     stations: pd.Index
     regulators: pd.Index
+    unused: pd.Index
+    """The user's stations that no pipe reaches. They are left out, or a run would join them to any nearby."""
 
 
 def draw(routes: Routes, briefing: Briefing) -> Drawn:
@@ -42,10 +44,22 @@ def draw(routes: Routes, briefing: Briefing) -> Drawn:
     fields = {name: parts[name].to_numpy() for name in parts.columns.drop("line")}
     pipes, new_pipes = with_features(site, "pipes", parts["line"].to_numpy(), **fields)
     project, new_stations = _with_stations(replace(site.project, pipes=pipes), routes, site, lang)
-    project, regulators = _with_regulators(project, routes.supply if briefing.one_stage else None, site)
+    unused = _unused_sources(routes, briefing)
+    project = replace(project, stations=project.stations.drop(unused))
+    project, regulators = _with_house_regulators(project, routes.supply if briefing.one_stage else None, site)
     if len(regulators):
         project = assumed_for_consumers(project, regulators)
-    return Drawn(_with_tiers_typed(project, briefing.loads), new_pipes, new_stations, regulators)
+    project = _with_consumers_typed(project, briefing.loads, site)
+    return Drawn(project, new_pipes, new_stations, regulators, unused)
+
+
+def _unused_sources(routes: Routes, briefing: Briefing) -> pd.Index:
+    sources, streets = briefing.sources, routes.streets
+    is_used = briefing.brief.existing.stations_on_pipes[sources.row]
+    for route in routes.each:
+        has_pipe = np.isin(sources.feeds.node, np.append(streets.start[route.laid], streets.end[route.laid]))
+        is_used |= has_pipe & (sources.tier == route.tier)
+    return briefing.brief.site.inputs["stations"].index[sources.row[~is_used]]
 
 
 def _pipes(route: Route, routes: Routes, site: Site, obstacles: Obstacles) -> pd.DataFrame:
@@ -101,10 +115,8 @@ def _with_stations(project: Project, routes: Routes, site: Site, lang: str) -> t
     return replace(project, stations=stations), new
 
 
-def _with_regulators(project: Project, supply: Route | None, site: Site) -> tuple[Project, pd.Index]:
-    """One stage: each address becomes a consumer with a regulator and its share of its quarter's peak, and
-    each consumer gets a regulator unless it asks for more than low pressure.
-    """
+def _with_house_regulators(project: Project, supply: Route | None, site: Site) -> tuple[Project, pd.Index]:
+    """One stage: each address becomes a consumer with a regulator and its share of its quarter's peak."""
     if supply is None:
         return project, pd.Index([], dtype="int64")
     houses, settings = supply.loads[supply.loads["quarter"] >= 0], site.settings
@@ -119,8 +131,6 @@ def _with_regulators(project: Project, supply: Route | None, site: Site) -> tupl
         outlet_kpa=settings["layout.low_kpa"],
         tier=TIER_NAMES[supply.tier],
     )
-    given = supply.loads[(supply.loads["layer"] == "consumers") & supply.loads["needs_regulator"]]
-    consumers = with_cells(consumers, "outlet_kpa", pd.Series(settings["layout.low_kpa"], given["feature"]))
     gone = {
         "quarters": site.inputs["quarters"].index[houses["quarter"].unique()],
         "addresses": houses["feature"][houses["layer"] == "addresses"].unique(),
@@ -130,10 +140,13 @@ def _with_regulators(project: Project, supply: Route | None, site: Site) -> tupl
     return replace(project, consumers=consumers, **layers), regulators
 
 
-def _with_tiers_typed(project: Project, loads: pd.DataFrame) -> Project:
-    """A consumer with no tier would draw from the nearest pipe of any, so each is given its own."""
-    consumers = loads[loads["layer"] == "consumers"]
-    if project.consumers is None or consumers.empty:
+def _with_consumers_typed(project: Project, loads: pd.DataFrame, site: Site) -> Project:
+    """Each of the user's consumers gets its tier, or it would draw from the nearest pipe of any. One that the
+    layout has put above the low pressure that it needs gets a regulator.
+    """
+    given = loads[loads["layer"] == "consumers"].set_index("feature")
+    if project.consumers is None or given.empty:
         return project
-    tiers = pd.Series(_TIERS[consumers["tier"]], consumers["feature"].to_numpy())
-    return replace(project, consumers=with_cells(project.consumers, "tier", tiers))
+    consumers = with_cells(project.consumers, "tier", pd.Series(_TIERS[given["tier"]], given.index))
+    set_kpa = pd.Series(site.settings["layout.low_kpa"], given.index[given["needs_regulator"]])
+    return replace(project, consumers=with_cells(consumers, "outlet_kpa", set_kpa))

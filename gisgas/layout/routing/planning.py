@@ -1,11 +1,12 @@
 """From the streets and the loads to routes: one tier alone, or two with the stations between them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...design.costs import PriceList
-from ...model.arrays import Bools
+from ...model.arrays import Bools, Ints
 from ...model.progress import Progress, within
 from ...model.terms import LOW
 from ...network.graphs import least_by, marked
@@ -39,31 +40,28 @@ class Planner:
         return self._streets.node_count
 
     def routes(self, effort: Effort, progress: Progress) -> Routes:
+        """A station that the search leaves idle gets no pipe."""
         solutions, streets = self._search(effort, progress), self._streets
-        sites = self._new.nodes
-        if len(sites):
-            streets, sites = streets.linked(sites, self._plots.beside(sites, anywhere=True))
-        links_m = streets.length_m[len(self._streets.start) :]
+        routes = {tier: self._route(tier, solution) for tier, solution in solutions.items()}
+        if len(routes) == 1:
+            return Routes(streets, routes.get(LOW), routes.get(self._brief.supply or -1), self._new.nodes)
 
-        def route(tier: int | None) -> Route | None:
-            if tier is None or tier not in solutions:
-                return None
-            (router, wanted, feeds, loads), solution = self._tiers[tier], solutions[tier]
-            if tier == LOW and len(self._tiers) == 2:
-                feeds = self._stages.low_feeds(self._new._replace(nodes=sites))
-            laid = _with_a_street_at_each_load(solution.laid(self._streets), router, wanted)
-            link_m3h = solutions[LOW].feed_m3h[-len(sites) :] if len(sites) else np.zeros(0)
-            return Route(
-                tier,
-                feeds,
-                loads,
-                np.append(laid, np.ones(len(sites), dtype=bool)),
-                np.append(router.weight_m, links_m),
-                np.append(solution.prices(self._streets), solution.law.price(link_m3h)),
-            )
+        (low, supply), given = routes.values(), self._tiers[LOW].feeds.node
+        given_m3h, new_m3h = np.split(solutions[LOW].feed_m3h, [len(given)])
+        supplied = given[self._brief.needs_supply][given_m3h[self._brief.needs_supply] > 0]
+        nodes, new_m3h = self._new.nodes[new_m3h > 0], new_m3h[new_m3h > 0]
+        streets, sites = streets.linked(nodes, self._plots.beside(nodes, anywhere=True))
+        low, supply = (
+            route.with_edges(streets, True, solution.law.price(new_m3h))
+            for route, solution in zip((low, supply), solutions.values(), strict=True)
+        )
+        low = replace(low, feeds=self._stages.low_feeds(self._new._replace(nodes=sites)))
+        return Routes(streets, low, supply, np.union1d(supplied, sites))
 
-        supplied = self._tiers[LOW].feeds.node[self._brief.needs_supply] if len(self._tiers) == 2 else sites
-        return Routes(streets, route(LOW), route(self._brief.supply), np.union1d(supplied, sites))
+    def _route(self, tier: int, solution: Solution) -> Route:
+        router, wanted, feeds, loads = self._tiers[tier]
+        laid = _with_a_street_at_each_load(solution.laid(self._streets), router, wanted, solution.feeds)
+        return Route(tier, feeds, loads, laid, router.weight_m, solution.prices(self._streets))
 
     def _search(self, effort: Effort, progress: Progress) -> dict[int, Solution]:
         """By tier, low pressure first."""
@@ -90,15 +88,16 @@ class Planner:
         return Plots(self._streets, brief.site, brief.obstacles, brief.working_kpa(supply_tier))
 
 
-def _with_a_street_at_each_load(laid: Bools, router: Router, wanted: Wanted) -> Bools:
-    """A load that draws right at a feed still needs a pipe in the street: the shortest edge there."""
+def _with_a_street_at_each_load(laid: Bools, router: Router, wanted: Wanted, feeds: Ints) -> Bools:
+    """A load that draws right at a feed, or at the end of a link, gets the shortest street from there."""
     streets, count = router.streets, router.streets.node_count
     ends = np.append(streets.start, streets.end)
-    has_pipe = marked(count, ends[np.tile(laid & ~streets.is_link, 2)])
-    is_served = marked(len(wanted.m3h), wanted.load[has_pipe[wanted.node]])
-    is_bare = marked(count, wanted.node[~is_served[wanted.load]]) & (
-        marked(count, ends[np.tile(laid, 2)]) | ~laid.any()
-    )
-    rows = np.flatnonzero(is_bare[ends] & np.tile(~streets.is_link & np.isfinite(router.weight_m), 2))
+    has_street = marked(count, ends[np.tile(laid & ~streets.is_link, 2)])
+    has_gas = marked(count, np.append(feeds, ends[np.tile(laid, 2)]))
+    is_served = marked(len(wanted.m3h), wanted.load[has_street[wanted.node]])
+    is_bare = has_gas & marked(count, wanted.node[~is_served[wanted.load]])
+
+    may_serve = ~streets.is_link & np.isfinite(router.weight_m)
+    rows = np.flatnonzero(is_bare[ends] & np.tile(may_serve, 2))
     edges = rows % len(laid)
     return laid | marked(len(laid), edges[least_by(ends[rows], router.weight_m[edges])])

@@ -62,6 +62,10 @@ class Solution(NamedTuple):
     cost: float
     """With the ideal bores, and with what the feeds are overloaded."""
 
+    @property
+    def feeds(self) -> Ints:
+        return self.flows.forest.order[self.edge < 0]
+
     def laid(self, streets: Streets) -> Bools:
         return marked(len(streets.start), self.edge[(self.edge >= 0) & (self.flows.m3h > 0)])
 

@@ -12,7 +12,7 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.errors import InputError, Problem
 from ...model.progress import Progress, silent, within
 from ...model.text import msg
-from ...network.graphs import components, least_by, marked, max_by, min_by, sum_by
+from ...network.graphs import least_by, marked, max_by, min_by, sum_by
 from ..routes import Feeds
 from .router import QUICK, Wanted
 from .tiers import Tier
@@ -52,8 +52,9 @@ class Stages:
         return self.low.feeds.plus(Feeds.at_stations(new.nodes, self.set_kpa * ones, new.most_m3h * ones))
 
     def supply_loads(self, new: Stations, feed_m3h: Floats) -> Wanted:
-        """The supply's own loads, followed by the user's stations and the new ones."""
+        """The supply's own loads, followed by the user's stations and the new ones that pass gas."""
         rows = np.append(self.supplied, len(self.low.feeds.node) + np.arange(len(new.nodes)))
+        rows = rows[feed_m3h[rows] > 0]
         return self.supply.wanted.plus(self.low_feeds(new).node[rows], feed_m3h[rows])
 
     @cached_property
@@ -118,32 +119,38 @@ class _Settlements:
     """The low-pressure loads in groups that lie apart. Arrays go by settlement, unless they say otherwise."""
 
     def __init__(self, stages: Stages) -> None:
-        self.stages, (_, wanted, feeds, _) = stages, stages.low
-        self.router = router = stages.low.router.by_length()
-        self.streets = streets = router.streets
-        self.load_m3h = sum_by(
-            wanted.node[least_by(wanted.load, wanted.node)], wanted.m3h + 1e-6, streets.node_count
-        )
+        self.stages, self.router = stages, stages.low.router.by_length()
+        self.streets, wanted = self.router.streets, stages.low.wanted
+        first_tap = wanted.node[least_by(wanted.load, wanted.node)]
+        self.load_m3h = sum_by(first_tap, wanted.m3h + 1e-6, self.streets.node_count)
+        """By node."""
         loaded = np.flatnonzero(self.load_m3h > 0)
-        to_load_m = router.distances_m(loaded)
-        start, end = streets.start[router.edges], streets.end[router.edges]
-        self.edges = router.edges[
-            to_load_m[start] + streets.length_m[router.edges] + to_load_m[end] <= _GAP_M
-        ]
-        group = components(streets.node_count, streets.start[self.edges], streets.end[self.edges])
-        groups = np.unique(group[loaded])
-        self.of_node = np.where(np.isin(group, groups), np.searchsorted(groups, group), -1)
-        count = len(groups)
+        self.edges = self._edges_between(loaded)
+        self.of_node = self._number(loaded)
+        """By node, its settlement; −1 in open country."""
 
-        self.m3h = sum_by(self.of_node[loaded], self.load_m3h[loaded], count)
-        self.room = np.bincount(self.of_node[loaded[stages.may_stand[loaded]]], minlength=count)
+        town, count = self.of_node[loaded], self.of_node.max() + 1
+        self.m3h = sum_by(town, self.load_m3h[loaded], count)
+        self.room = np.bincount(town[stages.may_stand[loaded]], minlength=count)
         """How many stations it could hold."""
-        part = components(streets.node_count, start, end)
-        self.part = min_by(self.of_node[loaded], part[loaded], count).astype(np.intp)
-        self.is_fed = np.isin(self.part, part[feeds.node])
+        part = self.streets.only(self.router.edges).part
+        self.part = min_by(town, part[loaded], count).astype(np.intp)
+        self.is_fed = np.isin(self.part, part[stages.low.feeds.node])
         """Whether any given feed can reach it."""
         self.spare_m3h = self._spare_m3h(loaded)
         self.deficit_m3h = np.maximum(self.m3h - self.spare_m3h, 0.0)
+
+    def _edges_between(self, loaded: Ints) -> Ints:
+        """The edges that lie on a way of at most `_GAP_M` from a load to a load."""
+        streets, to_load_m = self.streets.only(self.router.edges), self.router.distances_m(loaded)
+        return self.router.edges[
+            to_load_m[streets.start] + streets.length_m + to_load_m[streets.end] <= _GAP_M
+        ]
+
+    def _number(self, loaded: Ints) -> Ints:
+        group = self.streets.only(self.edges).part
+        with_loads = np.unique(group[loaded])
+        return np.where(np.isin(group, with_loads), np.searchsorted(with_loads, group), -1)
 
     def _spare_m3h(self, loaded: Ints) -> Floats:
         """What the given feeds beside it can give. Taps share their supply, so only the best counts."""

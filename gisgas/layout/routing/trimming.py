@@ -48,9 +48,11 @@ class _Ends:
 
         points, edges = shapely.points(self._xy), np.flatnonzero(self.laid & ~streets.is_link)
         tree = shapely.STRtree(streets.lines[edges])
-        # A tap may have moved a little, to the node beside it.
         (load, _), nearest_m = tree.query_nearest(points, return_distance=True, all_matches=False)
-        self._radius_m = np.maximum(self._radius_m, max_by(load, nearest_m, len(points), 0.0) + 1e-6)
+        nearest_m = max_by(load, nearest_m, len(points), np.inf)
+        if (nearest_m > self._radius_m + 2 * SAME_PLACE_M).any():
+            raise RuntimeError("the routes leave a load without a pipe")
+        self._radius_m = np.maximum(self._radius_m, nearest_m + 1e-6)  # a tap may have moved to a node
         load, edge = tree.query(points, "dwithin", self._radius_m)
         is_open = ~site.is_barred(shapely.shortest_line(points[load], streets.lines[edges[edge]]))
         self._choices = np.bincount(load[is_open], minlength=len(points))

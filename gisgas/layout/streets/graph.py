@@ -1,11 +1,13 @@
 """The streets as a graph in ground metres."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.ops import substring
 
 from ...model.arrays import Bools, Floats, Ints, Objects
 from ...model.ground import Ground
@@ -14,6 +16,8 @@ from ...network.polylines import METRES, Polylines
 
 _BY_EDGE = ("start", "end", "lines", "name", "cost_factor", "is_link")
 _FLAT = Ground(None, np.zeros(4))
+COMPASS = np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(16) * math.tau / 16])
+"""Steps of one metre in all directions."""
 SAME_PLACE_M = 0.6
 """Cuts this near to each other are one node. It is above the distance at which a run joins loose ends."""
 
@@ -111,15 +115,14 @@ class Streets:
         return replace(self, xy=np.vstack([self.xy, xy]), **edges), new
 
     def moved(self, node: int, xy: Floats, within_m: float) -> "Streets":
-        """The graph with a node at another place. Its lines lose their bends within a distance of it."""
+        """The graph with a node at another place. Its lines stay as they are beyond a distance from it."""
         places, lines = self.xy.copy(), self.lines.copy()
         places[node] = xy
         for edge in np.flatnonzero((self.start == node) | (self.end == node)):
-            vertices = shapely.get_coordinates(lines[edge])
-            vertices[[0, -1]] = places[[self.start[edge], self.end[edge]]]
-            is_kept = np.hypot(*(vertices - self.xy[node]).T) > within_m
-            is_kept[[0, -1]] = True
-            lines[edge] = shapely.LineString(vertices[is_kept])
+            line = lines[edge] if self.start[edge] == node else lines[edge].reverse()
+            rest = shapely.get_coordinates(substring(line, min(within_m, line.length), line.length))
+            line = shapely.LineString(np.vstack([xy, rest]))
+            lines[edge] = line if self.start[edge] == node else line.reverse()
         return replace(self, xy=places, lines=lines)
 
     def connected_to(self, nodes: Ints) -> Bools:

@@ -90,7 +90,9 @@ def _of_faults(summary: Json) -> list[Text]:
     if unused := summary["unused_sources"]:
         names = name_cells(("stations", source["feature"], source["name"]) for source in unused)
         text = msg(
-            "Sources that feed no pipe: {count}, such as {names}.", count=len(names), names=names[:_NAMED]
+            "Stations of yours that no pipe needs, and that the design leaves out: {count}, such as {names}.",
+            count=len(names),
+            names=names[:_NAMED],
         )
         lines.append(text)
     return lines

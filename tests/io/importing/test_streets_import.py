@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from shapely import LineString, box
 
@@ -30,6 +31,8 @@ def sources(name, shape=LINE, **cells):
         ("streets", {"size": "110x6.3"}, "pipes"),
         ("copy", {"highway": "residential", "diameter": 110}, "pipes"),
         ("Уличные сети", {}, "pipes"),
+        ("Сеть", {"osm_id": "1"}, "pipes"),
+        ("Водопровод", {"osm_id": "1"}, "utilities"),
         ("Край дороги", {}, "skip"),
         ("Железные дороги", {}, "skip"),
         ("rivers", {}, "skip"),
@@ -84,3 +87,12 @@ def test_gdals_layers_give_only_their_streets_and_buildings_with_the_other_tags(
     )
     assert project.streets[["highway", "bridge"]].to_numpy().tolist() == [["primary", "yes"]]
     assert project.buildings[["kind", "storeys"]].to_numpy().tolist() == [["house", "2"]]
+
+
+@pytest.mark.parametrize(("name", "expected"), [("Потребители", "consumers"), ("ГРП", "stations")])
+def test_outlines_from_openstreetmap_go_by_the_name_of_their_layer(name, expected):
+    assert guess_layers(sources(name, HOUSE, osm_id="1", building="yes")) == {name: expected}
+
+
+def test_a_plain_table_called_barriers_is_the_users_own():
+    assert guess_layers(split_source("barriers", pd.DataFrame({"name": ["a"]}))) == {"barriers": "skip"}
