@@ -13,7 +13,7 @@ from benchmarks.towns import every_tree, small_town, suburb
 from gisgas import InputError, Project
 from gisgas.layout.design import lay_out
 from gisgas.model.progress import Cancelled
-from tests.drawing import codes, consumer, layer, point, quarter, station
+from tests.drawing import codes, consumer, layer, pipe, point, quarter, station
 
 
 def street(*points, **fields):
@@ -279,3 +279,23 @@ def test_a_load_that_cannot_be_served_is_refused_with_its_place(layers, words):
 def test_what_cannot_be_laid_out_is_refused(source, options, words):
     with pytest.raises(InputError, match=words):
         lay_out(town(LONG_STREET, [source], consumers=HOUSES), **options)
+
+
+def test_a_new_pipe_is_drawn_beside_an_old_one_of_another_tier():
+    old = layer([pipe((0, 0), (1000, 0), tier="medium")])
+    houses = [consumer(x, 15, 20.0, tier="low") for x in range(100, 1001, 100)]
+    streets = [street((0, 0), (1200, 0))]
+    design = lay_out(replace(town(streets, [MEDIUM], consumers=houses), pipes=old))
+    assert laid(design, "low").intersection(old.geometry.iloc[0].buffer(0.5)).length < 5
+    assert codes(design.results, "error") == []
+
+
+def test_a_station_is_bought_where_it_costs_less_than_replacing_the_old_pipe():
+    old = [pipe((0, 0), (2000, 0), size="63x5.8", tier="low"), pipe((0, 5), (2300, 5), tier="medium")]
+    stations = [station(0, 0, inlet_kpa=300), station(2300, 5, 300, inlet_kpa=1200)]
+    streets = [street((0, -2), (2300, -2)), street((2000, -2), (2000, -300))]
+    houses = [consumer(2010, -y, 25.0) for y in (100, 200, 300)]
+    extension = replace(town(streets, stations, consumers=houses), pipes=layer(old))
+    cheap, dear = (lay_out(prices(extension, price)).summary for price in (1.2e6, 9e6))
+    assert (len(cheap["stations"]), len(dear["stations"])) == (1, 0)
+    assert cheap["total_cost"] < dear["total_cost"]

@@ -1,4 +1,4 @@
-"""Drawing the supply beside the low-pressure pipe of its street, not on it.
+"""Drawing a new pipe beside a pipe of another tier in its street, not on it.
 
 ════════╤═══════╗        supply
 ────┬───┼───────╫──      low pressure, on the street's axis
@@ -14,42 +14,49 @@ from shapely.ops import substring
 from ...model.arrays import Bools, Floats, Objects
 from ...network.graphs import marked
 from ..routes import Route, Routes
-from ..routing.clearances import Obstacles
-from ..site import Site
+from ..routing.tiers import Brief
 from ..streets.graph import Streets
 from .strokes import Stroke
 
-_APART_M = 1.5
+_APART_M, _ON_M = 1.5, 0.3
 _TAPER_M = 3.0
 """Within this of a tee, a pipe heads straight for the place to which that tee has moved."""
 
 
-def supply_lines(
-    strokes: list[Stroke], route: Route, routes: Routes, site: Site, obstacles: Obstacles
+def lines_beside(
+    strokes: list[Stroke], route: Route, routes: Routes, others: Objects, brief: Brief
 ) -> Objects:
-    """A line for each stroke: on the side that breaks no further clearance, or else on the axis."""
-    streets, edges = routes.streets, np.flatnonzero(route.laid)
+    """A line for each stroke. One that would lie on any of the `others` moves to the side that breaks no
+    further clearance, if there is one.
+    """
+    streets, tree = routes.streets, shapely.STRtree(others)
     kpa = float(route.feeds.working_kpa.max())
-    is_shared = routes.low.laid if routes.low else np.zeros_like(route.laid)
-    is_stop = (
-        np.bincount(np.append(streets.start[edges], streets.end[edges]), minlength=streets.node_count) != 2
-    )
-    is_stop |= marked(streets.node_count, np.array([stroke.nodes[i] for stroke in strokes for i in (0, -1)]))
+    ends = np.append(streets.start[route.laid], streets.end[route.laid])
+    is_stop = np.bincount(ends, minlength=streets.node_count) != 2
+    is_stop[[stroke.nodes[end] for stroke in strokes for end in (0, -1)]] = True
     placed = {int(node): streets.xy[node] for node in np.append(route.feeds.node, routes.stations)}
 
-    def faults(line: shapely.LineString) -> int:
-        lines = np.array([line])
-        return len(obstacles.breaches(lines, kpa).line) + int(site.is_barred(lines)[0])
+    def faults(option: tuple[shapely.LineString, object]) -> tuple[int, int]:
+        lines = np.array([option[0]])
+        breaches = len(brief.obstacles.breaches(lines, kpa).line) + int(brief.site.is_barred(lines)[0])
+        return breaches, _metres_on(option[0], tree)
 
     lines = np.empty(len(strokes), dtype=object)
     for row, stroke in sorted(enumerate(strokes), key=lambda each: streets.is_link[each[1].edges[0]]):
-        sides = (_APART_M, -_APART_M, 0.0) if is_shared[stroke.edges].any() else (0.0,)
-        options = [_shifted(stroke, streets, is_stop, placed, side) for side in sides]
-        lines[row], stops = (
-            min(options, key=lambda option: faults(option[0])) if len(options) > 1 else options[0]
-        )
+        best = _shifted(stroke, streets, is_stop, placed, 0.0)
+        if _metres_on(best[0], tree):
+            sides = (_shifted(stroke, streets, is_stop, placed, side) for side in (_APART_M, -_APART_M))
+            best = min((*sides, best), key=faults)
+        lines[row], stops = best
         placed.update(stops)
     return lines
+
+
+def _metres_on(line: shapely.LineString, others: shapely.STRtree) -> int:
+    """How far a line runs along the others. A crossing does not count."""
+    points = shapely.line_interpolate_point(line, np.arange(0.5, line.length))
+    is_on = marked(len(points), others.query(points, "dwithin", _ON_M)[0])
+    return int((is_on[1:] & is_on[:-1]).sum())
 
 
 def _shifted(
@@ -59,20 +66,27 @@ def _shifted(
     stops = [place for place, node in enumerate(stroke.nodes) if is_stop[node]]
     axis = shapely.LineString(stroke.vertices(streets))
     along_m = np.append(0, np.cumsum(streets.length_m[stroke.edges]))
-    moved = {stroke.nodes[place]: _left_of(axis, along_m[place], left_m) for place in stops}
-    moved = {node: placed.get(node, xy) for node, xy in moved.items()}
+    moved = {}
+    for place in stops:
+        node = stroke.nodes[place]
+        moved[node] = placed.get(node, streets.xy[node] + left_m * _to_the_left(axis, along_m[place]))
     vertices = [moved[stroke.nodes[0]][None]]
     for first, last in pairwise(stops):
         span = shapely.LineString(stroke.vertices(streets, first, last))
-        vertices += [_middle(span, left_m), moved[stroke.nodes[last]][None]]
+        stays = not left_m and all(
+            (moved[stroke.nodes[i]] == streets.xy[stroke.nodes[i]]).all() for i in (first, last)
+        )
+        middle = shapely.get_coordinates(span)[1:-1] if stays else _middle(span, left_m)
+        vertices += [middle, moved[stroke.nodes[last]][None]]
     return shapely.LineString(np.vstack(vertices)), moved
 
 
-def _left_of(axis: shapely.LineString, along_m: float, left_m: float) -> Floats:
-    places = np.clip(along_m + np.array([-_APART_M, 0, _APART_M]), 0, axis.length)
-    before, here, after = shapely.get_coordinates(shapely.line_interpolate_point(axis, places))
+def _to_the_left(axis: shapely.LineString, along_m: float) -> Floats:
+    """A step of one metre."""
+    places = np.clip([along_m - _APART_M, along_m + _APART_M], 0, axis.length)
+    before, after = shapely.get_coordinates(shapely.line_interpolate_point(axis, places))
     dx, dy = (after - before) / max(np.hypot(*(after - before)), 1e-9)
-    return np.asarray(here + left_m * np.array([-dy, dx]))
+    return np.array([-dy, dx])
 
 
 def _middle(span: shapely.LineString, left_m: float) -> Floats:

@@ -6,20 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
+from geopandas import GeoDataFrame
 
 from ...demand.scaling import typed_flow_factor
 from ...model.arrays import Objects
 from ...model.project import Project
-from ...model.terms import LOW, TIER_NAMES
+from ...model.terms import TIER_NAMES
 from ...model.text import msg
 from ...network.graphs import marked
 from ..briefing import Briefing
 from ..features import with_cells, with_features
 from ..homes.deriving import assumed_for_consumers
 from ..routes import Route, Routes
-from ..routing.clearances import Obstacles
+from ..routing.tiers import Brief
 from ..site import Site
-from .beside import supply_lines
+from .beside import lines_beside
 from .strokes import find_strokes
 
 _TIERS = np.array(TIER_NAMES, dtype=object)
@@ -39,10 +40,8 @@ class Drawn(NamedTuple):
 
 
 def draw(routes: Routes, briefing: Briefing) -> Drawn:
-    site, obstacles, lang = briefing.brief.site, briefing.brief.obstacles, briefing.lang
-    parts = pd.concat([_pipes(route, routes, site, obstacles) for route in routes.each if route.laid.any()])
-    fields = {name: parts[name].to_numpy() for name in parts.columns.drop("line")}
-    pipes, new_pipes = with_features(site, "pipes", parts["line"].to_numpy(), **fields)
+    site, lang = briefing.brief.site, briefing.lang
+    pipes, new_pipes = _with_pipes(routes, briefing.brief)
     project, new_stations = _with_stations(replace(site.project, pipes=pipes), routes, site, lang)
     unused = _unused_sources(routes, briefing)
     project = replace(project, stations=project.stations.drop(unused))
@@ -62,21 +61,20 @@ def _unused_sources(routes: Routes, briefing: Briefing) -> pd.Index:
     return briefing.brief.site.inputs["stations"].index[sources.row[~is_used]]
 
 
-def _pipes(route: Route, routes: Routes, site: Site, obstacles: Obstacles) -> pd.DataFrame:
-    streets = routes.streets
-    strokes = find_strokes(streets, route.laid, route.feeds.node)
-    if route.tier != LOW and routes.low:
-        lines = supply_lines(strokes, route, routes, site, obstacles)
-    else:
-        lines = np.array([shapely.LineString(stroke.vertices(streets)) for stroke in strokes])
-    first = np.array([stroke.edges[0] for stroke in strokes])
-    return pd.DataFrame(
-        {
-            "line": _without_needless_vertices(lines),
-            "name": streets.name[first],
-            "tier": TIER_NAMES[route.tier],
-            "path_flow_m3h": np.where(streets.is_link[first], 0.0, np.nan),
-        }
+def _with_pipes(routes: Routes, brief: Brief) -> tuple[GeoDataFrame, pd.Index]:
+    """Low pressure is drawn first, and so keeps the axis of its street."""
+    streets, site = routes.streets, brief.site
+    old = site.in_metres(site.inputs["pipes"])
+    lines, first_edges, tiers = old[:0], [], []
+    for route in (route for route in routes.each if route.laid.any()):
+        strokes = find_strokes(streets, route.laid, route.feeds.node)
+        drawn = lines_beside(strokes, route, routes, np.append(old, lines), brief)
+        lines = np.append(lines, _without_needless_vertices(drawn))
+        first_edges += [stroke.edges[0] for stroke in strokes]
+        tiers += [TIER_NAMES[route.tier]] * len(strokes)
+    path_flow_m3h = np.where(streets.is_link[first_edges], 0.0, np.nan)
+    return with_features(
+        site, "pipes", lines, name=streets.name[first_edges], tier=tiers, path_flow_m3h=path_flow_m3h
     )
 
 

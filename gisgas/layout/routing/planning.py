@@ -5,14 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...design.costs import PriceList
 from ...model.arrays import Bools, Ints
 from ...model.progress import Progress, within
 from ...model.terms import LOW
 from ...network.graphs import least_by, marked
 from ..routes import Route, Routes
 from .router import QUICK, Effort, Router, Solution, Wanted
-from .station_count import Stages, Stations, first_stations
+from .station_count import Stages, Stations, first_stations, station_price
 from .station_sites import Plots, moved_stations
 from .tiers import Brief, prepare_tiers
 
@@ -27,8 +26,7 @@ class Planner:
         self._streets = next(iter(self._tiers.values())).router.streets
         self._new = Stations(np.zeros(0, dtype=np.intp), np.inf)
         if len(self._tiers) == 2:
-            prices = PriceList(brief.site.inputs.tables)
-            price = prices.item("station") if prices.has_pipes else np.nan
+            price = station_price(brief.site.inputs)
             self._new = first_stations(self._stages, stations, price, within(progress, 0.0, 0.4))
             for move in range(_MOVES if len(self._new.nodes) else 0):
                 part = within(progress, 0.4 + 0.6 * move / _MOVES, 0.4 + 0.6 * (move + 1) / _MOVES)

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...design import siting
+from ...design.costs import PriceList
 from ...model.arrays import Bools, Floats, Ints
 from ...model.errors import InputError, Problem
 from ...model.progress import Progress, silent, within
+from ...model.project import Inputs
 from ...model.text import msg
 from ...network.graphs import least_by, marked, max_by, min_by, sum_by
 from ..routes import Feeds
@@ -66,6 +68,12 @@ class Stages:
         )
         is_feed = marked(streets.node_count, np.append(self.low.feeds.node, self.supply.feeds.node))
         return np.isfinite(self.supply.router.distances_m(self.supply.feeds.node)) & on_street & ~is_feed
+
+
+def station_price(inputs: Inputs) -> float:
+    """NaN unless the pipes have prices too, to set it against."""
+    prices = PriceList(inputs.tables)
+    return prices.item("station") if prices.has_pipes else math.nan
 
 
 def first_stations(stages: Stages, count: int | None, price: float, progress: Progress) -> Stations:
