@@ -45,10 +45,8 @@ def best_rival(briefing: Briefing, stations: int | None, progress: Progress) -> 
     """The number of stations rests on estimates, which know little of old pipes. So where it is not fixed,
     one more is tried if the design fails, or if it replaces pipes and a station has a price.
     """
-    price, best = (
-        station_price(briefing.brief.site.inputs),
-        _best_with(briefing, stations, within(progress, 0.0, 0.9)),
-    )
+    best = _best_with(briefing, stations, within(progress, 0.0, 0.9))
+    price = station_price(briefing.brief.site.inputs)
     may_add = stations is None and len(briefing.brief.feeds) == 2
     for done in range(_MORE_STATIONS * may_add):
         if best.sized.feasible and (math.isnan(price) or not best.sized.is_replaced.any()):

@@ -111,6 +111,8 @@ class Router:
 
     def nearest(self, nodes: Ints) -> Ints:
         """By node, the nearest of these along the streets; negative where none can be reached."""
+        if not len(nodes):
+            return np.full(self.streets.node_count, -1)
         return np.asarray(csgraph.dijkstra(self.graph, False, nodes, True, min_only=True)[2])
 
     def shortest_paths(self, wanted: Wanted, feeds: Feeds, exponent: float) -> Solution:

@@ -66,7 +66,8 @@ class Stages:
         on_street = marked(
             streets.node_count, np.append(streets.start, streets.end)[np.tile(~streets.is_link, 2)]
         )
-        is_feed = marked(streets.node_count, np.append(self.low.feeds.node, self.supply.feeds.node))
+        sources = self.supply.feeds.node[self.supply.feeds.back_m == 0]
+        is_feed = marked(streets.node_count, np.append(self.low.feeds.node, sources))
         return np.isfinite(self.supply.router.distances_m(self.supply.feeds.node)) & on_street & ~is_feed
 
 
@@ -139,7 +140,10 @@ class _Settlements:
 
         town, count = self.of_node[loaded], self.of_node.max() + 1
         self.m3h = sum_by(town, self.load_m3h[loaded], count)
-        self.room = np.bincount(town[stages.may_stand[loaded]], minlength=count)
+        self.site_of = self.router.nearest(np.flatnonzero(stages.may_stand))
+        """By node, the nearest at which a station may stand; negative where there is none."""
+        sites = np.unique(np.column_stack([town, self.site_of[loaded]]), axis=0)
+        self.room = np.bincount(sites[sites[:, 1] >= 0, 0], minlength=count)
         """How many stations it could hold."""
         part = self.streets.only(self.router.edges).part
         self.part = min_by(town, part[loaded], count).astype(np.intp)
@@ -227,8 +231,7 @@ class _Settlements:
         sites = nodes[
             siting.site_stations(drawing, counts[towns], np.full(len(towns), most_m3h), progress).sites
         ]
-        nearest = self.router.nearest(np.flatnonzero(self.stages.may_stand))
-        return Stations(np.unique(nearest[sites]), most_m3h)
+        return Stations(np.unique(self.site_of[sites]), most_m3h)
 
     def _left_m3h(self) -> Floats:
         """By node. The loads nearest to the given feeds, as far as their spare flow goes, hardly count."""
