@@ -8,7 +8,7 @@ import pandas as pd
 from ..model.arrays import Json
 from ..model.errors import InputError, Problem
 from ..model.progress import Progress, within
-from ..model.terms import LOW, TIER_NAMES
+from ..model.terms import HIGH, LOW, MEDIUM, TIER_NAMES
 from ..model.text import Text, msg
 from .extension.existing import Existing
 from .extension.today import Today
@@ -38,7 +38,14 @@ class Briefing:
     """The existing network with the loads that it serves."""
 
 
-def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, progress: Progress) -> Briefing:
+def write_brief(
+    site: Site,
+    one_stage: bool,
+    stations: int | None,
+    lang: str,
+    progress: Progress,
+    least_supply: int = MEDIUM,
+) -> Briefing:
     progress(0.1, msg("Joining the streets"))
     streets, street_summary = read_streets(site)
     existing = Existing(site, within(progress, 0.3, 0.6))
@@ -49,8 +56,8 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, pr
         for tier in range(len(TIER_NAMES))
     }
     fed = np.concatenate([each.node for each in feeds.values()])
-    supply = supply_tier(feeds)
-    _check_feeds(len(fed) > 0, supply is not None, one_stage, stations)
+    supply = supply_tier(feeds, least_supply)
+    _check_feeds(len(fed) > 0, supply, one_stage, stations)
 
     progress(0.7, msg("Allocating demand"))
     connected = streets.only(streets.connected_to(fed))
@@ -71,7 +78,7 @@ def write_brief(site: Site, one_stage: bool, stations: int | None, lang: str, pr
         Obstacles(site),
         streets,
         {tier: new[new["tier"] == tier] for tier in tiers},
-        {tier: feeds[tier] for tier in tiers},
+        {tier: feeds[tier] if tier == LOW else _strong_enough(feeds[tier], new) for tier in tiers},
         needs_supply,
     )
     summary = {"streets": street_summary, "homes": homes}
@@ -83,10 +90,23 @@ def _distinct(feeds: Feeds) -> Feeds:
     return feeds.only(np.sort(np.unique(feeds.node, return_index=True)[1]))
 
 
-def _check_feeds(has_feed: bool, has_supply: bool, one_stage: bool, stations: int | None) -> None:
+def _strong_enough(feeds: Feeds, loads: pd.DataFrame) -> Feeds:
+    """The search knows no pressures, so it gets only the feeds that can give every load what it needs."""
+    is_enough = ~(feeds.working_kpa <= loads["need_kpa"].max())
+    return feeds.only(is_enough) if is_enough.any() else feeds
+
+
+def _check_feeds(has_feed: bool, supply: int | None, one_stage: bool, stations: int | None) -> None:
     if not has_feed:
         _refuse(msg("No source or pipe with gas lies beside a street. Draw a source, or a street to one."))
-    if not has_supply and (one_stage or stations):
+    if one_stage and supply == HIGH:
+        _refuse(
+            msg(
+                "House regulators take medium pressure, and the sources give more. Add a station that "
+                "gives 300 kPa or less as the source, or choose two stages."
+            )
+        )
+    if supply is None and (one_stage or stations):
         _refuse(
             msg(
                 "New stations and house regulators need a source above low pressure, and there is none. "

@@ -15,7 +15,7 @@ from ..model.text import msg
 from ..model.topics.layout import SCHEMES
 from ..workflow.calculate import run_calculation
 from .branches.listing import list_branches
-from .briefing import Briefing, write_brief
+from .briefing import Briefing
 from .rivals import Rival, best_rival, size_routes
 from .routes import Routes
 from .security.securing import count_failing_outages, with_rings
@@ -45,10 +45,8 @@ def lay_out(
     check_language(lang)
     one_stage = _is_one_stage(scheme, stations)
     progress(0.0, msg("Checking the input"))
-    briefing = write_brief(read_site(project), one_stage, stations, lang, within(progress, 0.0, 0.1))
-    site = briefing.brief.site
-
-    best = best_rival(briefing, stations, within(progress, 0.1, 0.75))
+    best = best_rival(read_site(project), one_stage, stations, lang, within(progress, 0.0, 0.75))
+    briefing, site = best.briefing, best.briefing.brief.site
     progress(0.75, msg("Closing rings"))
     best, rings = _ringed(best, briefing, within(progress, 0.75, 0.9))
 

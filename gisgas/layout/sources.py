@@ -7,12 +7,13 @@ import shapely
 
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import InputError, Problem
-from ..model.terms import HIGH, LOW, MEDIUM
+from ..model.terms import HIGH, LOW
 from ..model.text import msg, named
 from ..network.attach import points_in_metres
 from ..network.graphs import least_by
 from ..norms.flow import tier_of
 from .routes import Feeds
+from .routing.clearances import Obstacles
 from .site import Site
 from .streets.graph import COMPASS, Streets
 from .streets.taps import find_taps
@@ -56,15 +57,23 @@ def link_sources(streets: Streets, site: Site, is_connected: Bools) -> tuple[Str
     return streets, Sources(rows, feeds, needs_supply)
 
 
-def supply_tier(feeds: dict[int, Feeds]) -> int | None:
-    """The lowest tier above low pressure that has a feed."""
-    return next((tier for tier in (MEDIUM, HIGH) if len(feeds[tier].node)), None)
+def supply_tier(feeds: dict[int, Feeds], least: int) -> int | None:
+    """The lowest tier that has a feed, from `least` up."""
+    return next((tier for tier in range(least, HIGH + 1) if len(feeds[tier].node)), None)
 
 
 def _nearest_nodes(streets: Streets, xy: Floats, site: Site) -> tuple[Streets, Ints]:
-    """A node for each place on its nearest street, or −1. A junction close by is better than a new node."""
-    taps = find_taps(streets, xy, site)
-    nearest = least_by(taps.point, taps.distance_m)
+    """A node for each place, or −1: on the nearest street to which a straight link keeps its clearances.
+    A junction close by is better than a new node.
+    """
+    taps = find_taps(streets, xy, site, site.settings["layout.reach_m"])
+    feet = shapely.get_coordinates(shapely.line_interpolate_point(streets.lines[taps.edge], taps.along_m))
+    links = shapely.linestrings(np.stack([xy[taps.point], feet], axis=1)) if len(feet) else streets.lines[:0]
+    kpa = float(site.inputs["stations"]["outlet_kpa"].max())
+    breaches = np.bincount(Obstacles(site).breaches(links, kpa).line, minlength=len(links))
+    nearest = least_by(
+        taps.point, breaches * (taps.nearest_m(len(xy)) > _ASIDE_M)[taps.point], taps.distance_m
+    )
     edge, along_m = taps.edge[nearest], taps.along_m[nearest]
     length_m = streets.length_m[edge]
     end_m = np.where(2 * along_m < length_m, 0.0, length_m)

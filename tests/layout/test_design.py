@@ -271,6 +271,7 @@ def test_a_load_that_cannot_be_served_is_refused_with_its_place(layers, words):
     [
         (station(0, 400, name="Far"), {}, '"Far" .* no street that may take a pipe'),
         (LOW, {"scheme": "one-stage"}, "need a source above low pressure"),
+        (station(0, 0, 600), {"scheme": "one-stage"}, "take medium pressure"),
         (MEDIUM, {"stations": 0}, "from 1 to .* new stations, not 0"),
         (MEDIUM, {"stations": 1.5}, "whole number"),
         (MEDIUM, {"scheme": "three"}, "Choose from: two-stage, one-stage"),
@@ -299,3 +300,31 @@ def test_a_station_is_bought_where_it_costs_less_than_replacing_the_old_pipe():
     cheap, dear = (lay_out(prices(extension, price)).summary for price in (1.2e6, 9e6))
     assert (len(cheap["stations"]), len(dear["stations"])) == (1, 0)
     assert cheap["total_cost"] < dear["total_cost"]
+
+
+def test_a_works_is_fed_from_the_source_that_gives_what_it_needs():
+    loads = [*HOUSES[:3], consumer(400, -20, 200.0, min_pressure_kpa=300)]
+    sources = [station(0, 0, 100, inlet_kpa=600), station(900, 0, 600, inlet_kpa=1200)]
+    design = lay_out(town(LONG_STREET, sources, consumers=loads))
+    assert design.results["consumers"]["calc_min_kpa"].iloc[-1] >= 300
+    assert codes(design.results, "error") == []
+
+
+def test_sources_keep_their_flow_limits():
+    sources = [station(x, 0, 300, inlet_kpa=1200, max_flow_m3h=400) for x in (0, 3000)]
+    design = lay_out(town(LONG_STREET, sources, consumers=HOUSES))
+    assert design.results["stations"]["calc_flow_m3h"].iloc[:2].max() <= 400
+    assert codes(design.results, "error") == []
+
+
+def test_a_new_station_shares_the_load_with_the_users_own():
+    design = lay_out(
+        town(LONG_STREET, [station(3000, 0, 300, inlet_kpa=1200), LOW], consumers=HOUSES), stations=1
+    )
+    assert 250 < design.summary["stations"][0]["flow_m3h"] < 500
+
+
+def test_a_source_off_the_street_is_linked_past_the_buildings():
+    loads, between = [consumer(190, -10, 5.0)], [building(60, 20)]
+    design = lay_out(town(BLOCK, [station(60, 40, inlet_kpa=300)], consumers=loads, buildings=between))
+    assert codes(design.results, "error") == []

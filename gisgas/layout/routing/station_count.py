@@ -150,6 +150,8 @@ class _Settlements:
         self.is_fed = np.isin(self.part, part[stages.low.feeds.node])
         """Whether any given feed can reach it."""
         self.spare_m3h = self._spare_m3h(loaded)
+        self.given = np.ceil(self.spare_m3h / stages.station_m3h)
+        """How many stations the given feeds stand for."""
         self.deficit_m3h = np.maximum(self.m3h - self.spare_m3h, 0.0)
 
     def _edges_between(self, loaded: Ints) -> Ints:
@@ -200,7 +202,7 @@ class _Settlements:
             )
             raise InputError(Problem(text))
         for _ in range(total - counts.sum()):
-            weight = (self.deficit_m3h + 1e-3 * self.m3h) / (counts + 0.5)
+            weight = np.maximum(self.m3h / (counts + self.given + 0.5), self.deficit_m3h / (counts + 0.5))
             counts[np.argmax(np.where(counts < self.room, weight, -1.0))] += 1
         return counts
 
@@ -225,7 +227,7 @@ class _Settlements:
             np.searchsorted(nodes, streets.end[edges]),
             streets.length_m[edges],
             streets.xy[nodes],
-            self._left_m3h()[nodes],
+            self._left_m3h(counts)[nodes],
             np.searchsorted(towns, self.of_node[nodes]),
         )
         sites = nodes[
@@ -233,12 +235,13 @@ class _Settlements:
         ]
         return Stations(np.unique(self.site_of[sites]), most_m3h)
 
-    def _left_m3h(self) -> Floats:
-        """By node. The loads nearest to the given feeds, as far as their spare flow goes, hardly count."""
+    def _left_m3h(self, counts: Ints) -> Floats:
+        """By node. The loads nearest to the given feeds hardly count, up to their spare flow or fair share."""
+        taken_m3h = np.minimum(self.spare_m3h, self.m3h * self.given / np.maximum(self.given + counts, 1))
         router, feeds = self.router, self.stages.low.feeds
         loaded, left = np.flatnonzero(self.load_m3h > 0), self.load_m3h.copy()
         loaded = loaded[np.lexsort((router.distances_m(feeds.node)[loaded], self.of_node[loaded]))]
         town = self.of_node[loaded]
         nearer_m3h = np.cumsum(left[loaded]) - (np.cumsum(self.m3h) - self.m3h)[town]
-        left[loaded[nearer_m3h <= self.spare_m3h[town]]] *= 1e-3
+        left[loaded[nearer_m3h <= taken_m3h[town]]] *= 1e-3
         return left
