@@ -8,9 +8,10 @@ import numpy as np
 
 from ..model.arrays import Json
 from ..model.errors import InputError
-from ..model.progress import Progress, shares_of, within
+from ..model.progress import Progress, within
 from ..model.terms import HIGH, LOW, MEDIUM
 from ..norms.flow import tier_of
+from ..operations.pictures import shares_of
 from .briefing import Briefing, write_brief
 from .drawing.project import Drawn, draw
 from .fitting import Sized, size_design
@@ -75,6 +76,9 @@ def _best_number(briefing: Briefing, stations: int | None, progress: Progress) -
     """The planner's number of stations rests on estimates. So the next ones are tried with real sizes: where
     the design fails, and where a station has a price to set against the pipes that it saves.
     """
+    if not briefing.brief.loads:  # the existing pipes reach all the new loads
+        no_routes = Routes(briefing.brief.streets, None, None, np.zeros(0, dtype=np.intp))
+        return size_routes(no_routes, briefing, progress)
     if stations is not None or len(briefing.brief.feeds) < 2:
         return _best_with(briefing, stations, progress)
     is_priced = not math.isnan(station_price(briefing.brief.site.inputs))
@@ -125,7 +129,7 @@ def _best_with(briefing: Briefing, stations: int | None, progress: Progress) -> 
 def size_routes(routes: Routes, briefing: Briefing, progress: Progress, *, has_rings: bool = False) -> Rival:
     drawn = draw(with_service_lines(routes, briefing.brief.site), briefing)
     design, valves = with_valves(drawn.project, drawn.pipes)
-    size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today)
+    size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today, new_quarters=briefing.new_quarters)
     return Rival(
         briefing, routes, drawn, valves, sized_for_outages(design, size) if has_rings else size(design)
     )

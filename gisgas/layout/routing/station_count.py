@@ -236,7 +236,7 @@ class _Settlements:
         return Stations(np.unique(self.site_of[sites]), most_m3h)
 
     def _left_m3h(self, counts: Ints) -> Floats:
-        """By node. The loads nearest to the given feeds hardly count, up to their spare flow or fair share."""
+        """By node. The loads nearest to the given feeds hardly count, up to their spare flow or share."""
         taken_m3h = np.minimum(self.spare_m3h, self.m3h * self.given / np.maximum(self.given + counts, 1))
         router, feeds = self.router, self.stages.low.feeds
         loaded, left = np.flatnonzero(self.load_m3h > 0), self.load_m3h.copy()
