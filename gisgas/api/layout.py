@@ -18,6 +18,7 @@ from ..model.registry import INPUT_LAYERS
 from ..model.results import Results
 from ..model.text import msg
 from ..output.layout import describe_layout
+from ..output.layout.extension import NOTED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +48,14 @@ class Layout:
             warnings = project.import_warnings or None
             create_project(draft, _stored_frames(project), project.settings, lang=lang, warnings=warnings)
             writing = within(progress, 0.4, 1.0)
-            write_study(draft, results=self.results, layers=self.layers, lang=lang, progress=writing)
+            write_study(
+                draft,
+                results=self.results,
+                layers=self.layers,
+                summaries=self.results.studies,
+                lang=lang,
+                progress=writing,
+            )
             publish(draft, path)
 
 
@@ -68,7 +76,8 @@ def lay_out(
     # The design is a project of its own: it has no file yet, and a scenario's changes become its inputs.
     start = replace(project, origin=None, scenario="", changed={}, base=None)
     found = design.lay_out(start, scheme=scheme, stations=stations, lang=lang, progress=progress)
-    return Layout(found.project, found.results, found.layers, found.summary, describe_layout(found.summary))
+    results = replace(found.results, studies={"layout": {key: found.summary[key] for key in NOTED}})
+    return Layout(found.project, results, found.layers, found.summary, describe_layout(found.summary))
 
 
 def require_new_file(path: PathLike) -> None:

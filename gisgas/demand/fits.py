@@ -72,7 +72,7 @@ def stored_fits(inputs: Inputs, layer: str, findings: Findings) -> Fits:
         return Fits(np.zeros(0, dtype=np.intp), *np.zeros((3, 0)))
     table = _used(inputs.tables[METERS_TABLE])
     table = table[table["layer"] == layer]
-    rows = _owners(table, inputs[layer])
+    rows = fit_owners(table, inputs[layer])
     if (rows < 0).any():
         lost = table[rows < 0]
         text = msg(
@@ -109,14 +109,19 @@ def has_fit(inputs: Inputs, layer: str) -> Bools:
     if not is_metered(inputs):
         return np.zeros(len(inputs[layer]), dtype=bool)
     table = _used(inputs.tables[METERS_TABLE])
-    return np.isin(np.arange(len(inputs[layer])), _owners(table[table["layer"] == layer], inputs[layer]))
+    return np.isin(np.arange(len(inputs[layer])), fit_owners(table[table["layer"] == layer], inputs[layer]))
+
+
+def is_used(table: pd.DataFrame) -> pd.Series:
+    """Whether each row has a fit. One that has none leaves its customer on the norm."""
+    return table["base_m3_day"].notna() | table["slope_m3_degree_day"].notna()
 
 
 def _used(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["base_m3_day"].notna() | table["slope_m3_degree_day"].notna()]
+    return table[is_used(table)]
 
 
-def _owners(table: pd.DataFrame, features: pd.DataFrame) -> Ints:
+def fit_owners(table: pd.DataFrame, features: pd.DataFrame) -> Ints:
     """By fit, the position of its feature, or −1. A fit with neither name nor account goes by its number."""
     rows = features.index.get_indexer(table["feature"].to_numpy().astype(np.int64))
     names, accounts = table["name"].to_numpy(), table["account"].to_numpy()

@@ -15,12 +15,18 @@ from . import meta
 from .gpkg.catalog import describe
 from .gpkg.reading import batches
 
+_OF_THE_RUN_ALONE = ("layout",)
+"""Studies that no edit of a scenario or a gauge outdates."""
+
 
 def put_summaries(db: sqlite3.Connection, summaries: Mapping[str, Any]) -> None:
     """Record them by the name of their study, if the file has a run."""
     if summaries and (run := meta.last_run(db)):
         digests = _digests(db)
-        records = {name: {"summary": summary, "digests": digests} for name, summary in summaries.items()}
+        records = {
+            name: {"summary": summary, "digests": {} if name in _OF_THE_RUN_ALONE else digests}
+            for name, summary in summaries.items()
+        }
         meta.put(db, "run", {**run, "summaries": {**run.get("summaries", {}), **records}})
 
 

@@ -16,6 +16,8 @@ from ..model.topics.layout import SCHEMES
 from ..workflow.calculate import run_calculation
 from .branches.listing import list_branches
 from .briefing import Briefing
+from .carrying.steps import summarise_carried, without_loose_ends
+from .extension.pressures import old_pressures
 from .rivals import Rival, best_rival, size_routes
 from .routes import Routes
 from .security.securing import count_failing_outages, with_rings
@@ -45,7 +47,8 @@ def lay_out(
     check_language(lang)
     one_stage = _is_one_stage(scheme, stations)
     progress(0.0, msg("Checking the input"))
-    best = best_rival(read_site(project), one_stage, stations, lang, within(progress, 0.0, 0.75))
+    site = without_loose_ends(read_site(project))
+    best = best_rival(site, one_stage, stations, lang, within(progress, 0.0, 0.75))
     briefing, site = best.briefing, best.briefing.brief.site
     progress(0.75, msg("Closing rings"))
     best, rings = _ringed(best, briefing, within(progress, 0.75, 0.9))
@@ -57,12 +60,16 @@ def lay_out(
         rings["failing_outages"] = count_failing_outages(run, fitted.new_pipes, within(progress, 0.96, 1.0))
     new_loads = briefing.loads[~briefing.loads["is_served"]]
     layers, branches = list_branches(fitted, new_loads, site.inputs.ground, best.drawn.stations)
+    if fitted.replaced:
+        today = briefing.today
+        fitted.replaced["pressures"] = old_pressures(today.run, run, fitted.new_pipes) if today else []
     summary = {
         **summarise(briefing, best.drawn, fitted, results),
         "rings": rings,
         "valves": best.valves,
         "replaced": fitted.replaced,
         "branches": branches,
+        "carried": summarise_carried(project, fitted.design, best.drawn.regulators, fitted.replaced),
     }
     return Design(fitted.design, results, {**layers, **fitted.layers}, summary)
 

@@ -9,7 +9,10 @@ from geopandas import GeoDataFrame
 
 from ..demand.contours import outlines
 from ..demand.estimate import Demand, estimate_demand
+from ..demand.fits import is_metered
 from ..demand.houses import sample_areas
+from ..demand.metered import metered_addresses
+from ..demand.metered_places import address_shares
 from ..demand.quarter_demand import residents
 from ..model.arrays import Floats
 from ..model.errors import InputError, Problem
@@ -35,6 +38,8 @@ def list_loads(inputs: Inputs) -> pd.DataFrame:
     loads, figures = list_homes(inputs), _demand(inputs).addition.columns
     consumers, quarters = inputs["consumers"], inputs["quarters"]
     _refuse_quarters_with_no_area(loads, figures["quarters"]["calc_demand_m3h"], quarters)
+    if is_metered(inputs):
+        loads["share"] = _metered_shares(loads, figures["quarters"]["calc_demand_m3h"].to_numpy(), inputs)
 
     def by_load(of_consumers: pd.Series, of_quarters: pd.Series) -> Floats:
         values = [each.to_numpy(dtype=float, na_value=np.nan) for each in (of_consumers, of_quarters)]
@@ -94,6 +99,17 @@ def consumer_homes(inputs: Inputs) -> Floats:
         [has_flats, np.char.startswith(kind, "residents_")], [quantity, quantity / flat_residents], 1.0
     )
     return np.fmax(homes, 1.0)
+
+
+def _metered_shares(loads: pd.DataFrame, quarter_m3h: Floats, inputs: Inputs) -> Floats:
+    """The `share` of each place, where an address that has a meter takes its own load as it does in a run."""
+    share, quarter = loads["share"].to_numpy(copy=True), loads["quarter"].to_numpy()
+    rows = np.flatnonzero(loads["layer"] == "addresses")
+    rows = rows[quarter_m3h[quarter[rows]] > 0]
+    address = inputs["addresses"].index.get_indexer(loads["feature"].iloc[rows])
+    metered = metered_addresses(inputs, Findings(inputs))
+    share[rows] = address_shares(address, quarter[rows], quarter_m3h, metered, inputs)
+    return share
 
 
 def _places(layer: str, features: GeoDataFrame, xy: Floats, homes: Floats) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from ..model.own_fields import own_fields
 from ..model.project import Project
 from ..model.registry import INPUT_LAYERS
 from ..workflow.prepared import Prepared
+from .carrying.steps import carried_to_pieces
 from .features import with_cells
 
 
@@ -52,4 +53,4 @@ def with_sizes_typed(
     shapes = pipes.geometry.values.copy()
     shapes[pipes.index.get_indexer(edits.pieces.index)] = edits.pieces.geometry.values
     pipes[pipes.geometry.name] = shapes
-    return replace(project, pipes=pipes.infer_objects()), source
+    return carried_to_pieces(replace(project, pipes=pipes.infer_objects()), inputs, edits), source

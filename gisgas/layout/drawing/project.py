@@ -15,6 +15,7 @@ from ...model.terms import TIER_NAMES
 from ...model.text import msg
 from ...network.graphs import marked
 from ..briefing import Briefing
+from ..carrying.steps import carried_to_drawing
 from ..features import with_cells, with_features
 from ..homes.deriving import assumed_for_consumers
 from ..routes import Route, Routes
@@ -45,11 +46,12 @@ def draw(routes: Routes, briefing: Briefing) -> Drawn:
     project, new_stations = _with_stations(replace(site.project, pipes=pipes), routes, site, lang)
     unused = _unused_sources(routes, briefing)
     project = replace(project, stations=project.stations.drop(unused))
-    project, regulators = _with_house_regulators(project, routes.supply if briefing.one_stage else None, site)
-    if len(regulators):
-        project = assumed_for_consumers(project, regulators)
+    project, houses = _with_house_regulators(project, routes.supply if briefing.one_stage else None, site)
+    if len(houses):
+        project = assumed_for_consumers(project, houses.index)
+    project = carried_to_drawing(project, site, houses)
     project = _with_consumers_typed(project, briefing.loads, site)
-    return Drawn(project, new_pipes, new_stations, regulators, unused)
+    return Drawn(project, new_pipes, new_stations, houses.index, unused)
 
 
 def _unused_sources(routes: Routes, briefing: Briefing) -> pd.Index:
@@ -64,6 +66,8 @@ def _unused_sources(routes: Routes, briefing: Briefing) -> pd.Index:
 def _with_pipes(routes: Routes, brief: Brief) -> tuple[GeoDataFrame, pd.Index]:
     """Low pressure is drawn first, and so keeps the axis of its street."""
     streets, site = routes.streets, brief.site
+    if not routes.each:
+        return site.project.pipes, site.project.pipes.index[:0]
     old = site.in_metres(site.inputs["pipes"])
     lines, first_edges, tiers = old[:0], [], []
     for route in (route for route in routes.each if route.laid.any()):
@@ -113,10 +117,15 @@ def _with_stations(project: Project, routes: Routes, site: Site, lang: str) -> t
     return replace(project, stations=stations), new
 
 
-def _with_house_regulators(project: Project, supply: Route | None, site: Site) -> tuple[Project, pd.Index]:
-    """One stage: each address becomes a consumer with a regulator and its share of its quarter's peak."""
+def _with_house_regulators(
+    project: Project, supply: Route | None, site: Site
+) -> tuple[Project, pd.DataFrame]:
+    """One stage: each address becomes a consumer with a regulator and its share of its quarter's peak.
+
+    Those loads come back too, by the ids of their consumers.
+    """
     if supply is None:
-        return project, pd.Index([], dtype="int64")
+        return project, pd.DataFrame(index=pd.Index([], dtype="int64"))
     houses, settings = supply.loads[supply.loads["quarter"] >= 0], site.settings
     consumers, regulators = with_features(
         site,
@@ -135,7 +144,7 @@ def _with_house_regulators(project: Project, supply: Route | None, site: Site) -
     }
     left = {name: getattr(project, name).drop(ids) for name, ids in gone.items() if len(ids)}
     layers: dict[str, Any] = {name: layer if len(layer) else None for name, layer in left.items()}
-    return replace(project, consumers=consumers, **layers), regulators
+    return replace(project, consumers=consumers, **layers), houses.set_axis(regulators, axis=0)
 
 
 def _with_consumers_typed(project: Project, loads: pd.DataFrame, site: Site) -> Project:

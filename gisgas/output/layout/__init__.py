@@ -4,6 +4,7 @@ from ...model.answer import Answer, Listing
 from ...model.arrays import Json
 from ...model.results import Results
 from ..summary import describe_findings
+from .carried import describe_carried
 from .extension import describe_extension
 from .homes import describe_homes
 from .network import describe_network
@@ -15,7 +16,14 @@ _SHOWN_FINDINGS = 10
 
 def describe_layout(summary: Json) -> Answer:
     """What was designed, and then what it rests on. The tables follow all the sentences."""
-    parts = (describe_network, describe_security, describe_extension, describe_homes, describe_streets)
+    parts = (
+        describe_network,
+        describe_security,
+        describe_extension,
+        describe_carried,
+        describe_homes,
+        describe_streets,
+    )
     blocks = [block for describe in parts for block in describe(summary)]
     return sorted(blocks, key=lambda block: isinstance(block, Listing))
 

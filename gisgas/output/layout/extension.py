@@ -2,20 +2,24 @@
 
 from ...model.answer import Answer, Listing, name_cells, titled
 from ...model.arrays import Json
+from ...model.terms import TIERS
 from ...model.text import Text, msg
-from ...model.units import M3H, MM, M
+from ...model.units import KPA, M3H, MM, M
 
+NOTED = ("replaced", "branches", "priced", "feasible")
+"""The keys of the summary that the design keeps for its note."""
 _SHOWN = 10
 
 
-def describe_extension(summary: Json) -> Answer:
-    """`summary` is that of the whole layout."""
+def describe_extension(summary: Json, *, most_replaced: int | None = _SHOWN) -> Answer:
+    """`summary` is that of the whole layout, or its `NOTED` keys."""
     replaced, priced = summary["replaced"], summary["priced"]
     blocks: list[Text | Listing] = []
     if replaced:
         blocks += _of_replacement(replaced, summary["feasible"], priced)
         blocks += _of_old_faults(replaced, priced)
-        blocks += _replaced_pipes(replaced["pipes"], priced)
+        blocks += _old_pressures(replaced["pressures"])
+        blocks += _replaced_pipes(replaced["pipes"], priced, most_replaced)
     return [*blocks, *_branches(summary["branches"]["rows"], priced)]
 
 
@@ -70,7 +74,19 @@ def _of_old_faults(replaced: Json, priced: bool) -> list[Text]:
     return lines
 
 
-def _replaced_pipes(pipes: list[Json], priced: bool) -> list[Listing]:
+def _old_pressures(tiers: list[Json]) -> list[Listing]:
+    columns = {
+        "before_kpa": msg("Lowest before"),
+        "after_kpa": msg("Lowest after"),
+        "fall_kpa": msg("Greatest fall"),
+    }
+    header = [msg("Pressure tier"), *(titled(label, KPA) for label in columns.values())]
+    rows = [(TIERS[tier["tier"]], *(tier[key] for key in columns)) for tier in tiers]
+    title = msg("Pressure in the existing pipes, before and after the extension")
+    return [Listing(title, header, rows, ["", ".3f", ".3f", ".3f"])] if rows else []
+
+
+def _replaced_pipes(pipes: list[Json], priced: bool, most: int | None) -> list[Listing]:
     if not pipes:
         return []
     sizes = [titled(msg("Size"), MM), titled(msg("New size"), MM)]
@@ -90,7 +106,7 @@ def _replaced_pipes(pipes: list[Json], priced: bool) -> list[Listing]:
         for name, pipe in zip(names, dearest, strict=True)
     ]
     features = [("replaced_pipes", row + 1) for row in order]
-    return [Listing(msg("Replaced pipes"), header, rows, ["", ".0f", "", "", ".0f", ""], _SHOWN, features)]
+    return [Listing(msg("Replaced pipes"), header, rows, ["", ".0f", "", "", ".0f", ""], most, features)]
 
 
 def _branches(branches: list[Json], priced: bool) -> list[Listing]:

@@ -1,6 +1,7 @@
-"""The note's sections on the network in service: the studies that are stored with the run."""
+"""The note's sections on the layout and on the network in service: the studies stored with the run."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...model.answer import Answer
@@ -8,6 +9,7 @@ from ...model.results import Results
 from ...model.text import Text, msg
 from ..basis import describe_scenario, setting_pairs
 from ..calibration import describe_calibration
+from ..layout.extension import describe_extension
 from ..leaks import describe_leak
 from ..scenarios import describe_scenarios
 from .answers import answer_blocks
@@ -21,6 +23,9 @@ class _Study(NamedTuple):
 
 
 _STUDIES = {
+    "layout": _Study(
+        msg("Layout of the new network"), "layout", partial(describe_extension, most_replaced=None)
+    ),
     "scenarios": _Study(msg("Scenarios"), "scenarios", describe_scenarios),
     "calibration": _Study(msg("Calibration to gauges"), "calibrate", describe_calibration),
     "leak": _Study(msg("Leak"), "leak", describe_leak),
@@ -44,7 +49,11 @@ def _blocks(name: str, results: Results) -> list[Block]:
             command=_STUDIES[name].command,
         )
         return [text]
-    basis = summary["basis"]
+    basis = _basis(summary["basis"], results) if "basis" in summary else []
+    return [*basis, *answer_blocks(_STUDIES[name].describe(summary))]
+
+
+def _basis(basis: Mapping[str, Any], results: Results) -> list[Block]:
     blocks: list[Block] = [*describe_scenario(basis)]
     if results.scenario and not basis["scenario"]:
         blocks.append(msg("This section is about the project as it stands."))
@@ -52,4 +61,4 @@ def _blocks(name: str, results: Results) -> list[Block]:
         blocks.append(
             msg("For this answer only: {settings}.", settings=setting_pairs(basis["study_settings"]))
         )
-    return [*blocks, *answer_blocks(_STUDIES[name].describe(summary))]
+    return blocks
