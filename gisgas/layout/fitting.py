@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from geopandas import GeoDataFrame
-from pandas import Index
+from pandas import Index, Series
 
 from ..design.choose import choose_sizes
 from ..design.costs import PriceList
@@ -24,6 +24,7 @@ from ..operations.tapping import segments_with_gas
 from ..workflow.calculate import prepare
 from ..workflow.prepared import Prepared
 from ..workflow.sizing import size_pipes
+from .extension.added import added_flows
 from .extension.needs import Needs, drawn_through, sites
 from .extension.replaced import list_replaced
 from .extension.today import Today
@@ -56,6 +57,8 @@ class Sized:
     is_replaced: Bools
     feasible: bool
     today: Today | None
+    added_m3h: Floats
+    """What an old pipe gives to the new quarters that it serves."""
     saving: float = 0.0
     """What the replacement saves, where the old pipes could all have stayed."""
 
@@ -82,18 +85,30 @@ class Sized:
         return Fitted(design, new_pipes, self.cost, self.feasible, summary, layers, self)
 
     @property
+    def has_new_load(self) -> Bools:
+        """Whether it is a new pipe, or an old one that serves new quarters."""
+        return self.is_new | (self.added_m3h > 0)
+
+    @property
     def loaded_above_low(self) -> Bools:
         """Whether it is a new pipe above low pressure along which gas is taken."""
         case = self.prepared.case
         return self.is_new & (case.network.tier != LOW) & (case.loads.path_m3h > 0)
 
 
-def size_design(design: Project, new_pipes: Index, progress: Progress, today: Today | None = None) -> Sized:
+def size_design(
+    design: Project,
+    new_pipes: Index,
+    progress: Progress,
+    today: Today | None = None,
+    new_quarters: Series | None = None,
+) -> Sized:
     """Size the pipes of these feature ids as a run would, and replace old ones where that does not do."""
     prepared = prepare(design, within(progress, 0.0, 0.2))
     is_new = prepared.inputs["pipes"].index.isin(new_pipes)[prepared.case.network.pipe]
+    added_m3h = added_flows(prepared, is_new, new_quarters)
     sizes, account = size_pipes(prepared, progress=within(progress, 0.2, 1.0 if is_new.all() else 0.5))
-    plain = Sized(prepared, sizes, is_new, np.zeros_like(is_new), True, today)
+    plain = Sized(prepared, sizes, is_new, np.zeros_like(is_new), True, today, added_m3h)
     if not segments_with_gas(prepared.case)[is_new].all():
         return replace(plain, feasible=False)
     if is_new.all():
@@ -105,10 +120,22 @@ def size_design(design: Project, new_pipes: Index, progress: Progress, today: To
 
 
 def _with_replacement(plain: Sized, progress: Progress) -> Sized:
-    """`plain` keeps every old pipe. Only the zones that carry gas for the new ones are judged, or changed."""
+    """`plain` keeps every old pipe. Only the zones that carry gas for new loads are judged, or changed."""
     prepared, network = plain.prepared, plain.prepared.case.network
     today_kpa = plain.today.site_kpa(prepared.inputs) if plain.today else np.full(len(sites(network)), np.nan)
-    needs = Needs.of(prepared, drawn_through(network, plain.is_new), plain.loaded_above_low, today_kpa)
+    needs = Needs.of(prepared, drawn_through(network, plain.has_new_load), plain.loaded_above_low, today_kpa)
+    with_scenarios = needs.with_scenarios()
+    if (
+        with_scenarios.in_scenarios
+        and (sized := _meeting(plain, with_scenarios, within(progress, 0.0, 0.7))).feasible
+    ):
+        return sized
+    # A scenario that no wider pipes would save is left for the run to report.
+    return _meeting(plain, needs, within(progress, 0.7 * bool(with_scenarios.in_scenarios), 1.0))
+
+
+def _meeting(plain: Sized, needs: Needs, progress: Progress) -> Sized:
+    """The design that meets these needs: with every old pipe kept, unless that fails or is much dearer."""
     if not needs.are_met(plain.sizes):
         return _sized_together(plain, needs, progress) or replace(plain, feasible=False)
     if _widens_at_a_tap(plain):

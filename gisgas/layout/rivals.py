@@ -129,7 +129,13 @@ def _best_with(briefing: Briefing, stations: int | None, progress: Progress) -> 
 def size_routes(routes: Routes, briefing: Briefing, progress: Progress, *, has_rings: bool = False) -> Rival:
     drawn = draw(with_service_lines(routes, briefing.brief.site), briefing)
     design, valves = with_valves(drawn.project, drawn.pipes)
-    size = partial(size_design, new_pipes=drawn.pipes, progress=progress, today=briefing.today, new_quarters=briefing.new_quarters)
+    size = partial(
+        size_design,
+        new_pipes=drawn.pipes,
+        progress=progress,
+        today=briefing.today,
+        new_quarters=briefing.new_quarters,
+    )
     return Rival(
         briefing, routes, drawn, valves, sized_for_outages(design, size) if has_rings else size(design)
     )

@@ -4,26 +4,28 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..model.arrays import Bools, Floats, Ints
+from ..model.arrays import Bools
 from ..model.errors import InputError, Problem
 from ..model.terms import LOW, TIER_NAMES, TIERS
 from ..model.text import msg, named
 from ..network.drawing import UNKNOWN
 from ..network.graphs import least_by, marked, sum_by
-from .extension.existing import Existing
+from .extension.served import Served
 from .site import Site
 from .streets.graph import Streets
 from .streets.taps import Taps, find_taps
 
 
 def with_tiers(
-    loads: pd.DataFrame, streets: Streets, existing: Existing, site: Site, supply: int | None, one_stage: bool
+    loads: pd.DataFrame, served: Served, site: Site, supply: int | None, one_stage: bool
 ) -> pd.DataFrame:
-    """The loads with the `tier` that feeds each, with `is_served` where an existing pipe does, and with
-    `needs_regulator` where the layout brings more than low pressure to one that wants no more.
+    """The loads with the `tier` that feeds each, and with these marks.
+
+    `is_served`: it stays on an existing pipe. `is_today`: besides, its demand is not derived. `is_cut_off`:
+    that pipe has no gas. `needs_regulator`: the layout brings more than low pressure to one that wants no
+    more.
     """
-    stated, quarter = loads["tier"].to_numpy(), loads["quarter"].to_numpy()
-    served_tier = _served_tier(loads, streets, existing, site)
+    stated, quarter, served_tier = loads["tier"].to_numpy(), loads["quarter"].to_numpy(), served.tier
     is_served = served_tier != UNKNOWN
 
     # A quarter has one tier. Where its houses are not known, a pipe that serves any part serves it all.
@@ -40,6 +42,7 @@ def with_tiers(
         tier[(stated == UNKNOWN) & ~in_quarter & is_large] = supply
         tier[(tier == LOW) & one_stage] = supply
     loads = loads.assign(tier=np.where(begun_tier == UNKNOWN, tier, begun_tier), is_served=is_served)
+    loads = loads.assign(is_today=is_served & ~loads["is_derived"], is_cut_off=served.is_cut_off)
     is_raised = ~is_served & (loads["tier"] != LOW) & (stated <= LOW)
     # In two stages, a large consumer that states no need is taken for a works, which has its own equipment.
     wants_low = (one_stage | (loads["need_kpa"] > 0) | (loads["homes"] > 1)) & ~(
@@ -83,35 +86,6 @@ def reached(loads: pd.DataFrame, streets: Streets, usable: Bools, site: Site) ->
     return loads[is_reached], taps._replace(point=row[taps.point], edge=edges[taps.edge])
 
 
-def _served_tier(loads: pd.DataFrame, streets: Streets, existing: Existing, site: Site) -> Ints:
-    """The tier of the existing pipe that a run would draw each load from, if that pipe is near enough."""
-    xy, stated = loads[["x", "y"]].to_numpy(), loads["tier"].to_numpy()
-    in_quarter = loads["quarter"].to_numpy() >= 0
-    pipe_m = np.array([existing.serving(xy, tier, in_quarter) for tier in range(len(TIER_NAMES))])
-    if np.isinf(pipe_m).all():
-        return np.full(len(loads), UNKNOWN)
-    lowest = np.isfinite(pipe_m).any(axis=1).argmax()
-    tier = np.where(stated != UNKNOWN, stated, np.where(in_quarter, lowest, pipe_m.argmin(axis=0)))
-    distance_m = pipe_m[tier, np.arange(len(loads))]
-    is_near = distance_m <= _near_enough_m(xy, tier, streets, existing, site)
-    # Houses of no stated tier are not put on a main above low pressure that happens to pass them.
-    is_house = in_quarter & (stated == UNKNOWN)
-    return np.where(is_near & ~(is_house & (tier != LOW)), tier, UNKNOWN)
-
-
-def _near_enough_m(xy: Floats, tier: Ints, streets: Streets, existing: Existing, site: Site) -> Floats:
-    """The nearest street with its slack; or the whole reach, if a street so near has a pipe or there is none.
-
-    A pipe may lie well off the axis of its street, and so be farther from a house than the slack allows.
-    """
-    slack_m = site.settings["layout.slack_m"]
-    taps = find_taps(streets, xy, site, slack_m)
-    taken = np.array([existing.taken(streets, each) for each in range(len(TIER_NAMES))])
-    has_pipe = marked(len(xy), taps.point[taken[tier[taps.point], taps.edge]])
-    nearest_m = taps.nearest_m(len(xy))
-    return np.where(has_pipe | np.isinf(nearest_m), site.settings["layout.reach_m"], nearest_m + slack_m)
-
-
 def _refuse_other_tiers(loads: pd.DataFrame, supply: int | None) -> None:
     def problem(load: pd.Series) -> Problem:
         text = msg(
@@ -142,7 +116,13 @@ def _refuse_unreached(loads: pd.DataFrame, streets: Streets, usable: Bools, site
     problems = []
     for row, load in enumerate(loads.itertuples()):
         at = "{:.9g}, {:.9g}".format(*places[row])
-        if has_loose[row]:
+        if has_loose[row] and load.is_behind_dead_main:
+            text = msg(
+                "the way to it, at {at}, runs along a pipe that is closed or has no gas. "
+                "Open that pipe, join it to the network, or delete it so that a new one is laid.",
+                at=at,
+            )
+        elif has_loose[row]:
             text = msg(
                 "the streets near it, at {at}, lead to no source that can feed it. "
                 "Draw the street that joins them to the others, or give them a source.",

@@ -17,7 +17,8 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
     """Lengths and costs are those of what is new or replaced."""
     segments = results["segments"][results["segments"]["pipe_fid"].isin(fitted.new_pipes)]
     stations, given = results["stations"].loc[drawn.stations], briefing.brief.site.inputs["stations"]
-    loads = briefing.loads[~briefing.loads["is_served"]]
+    loads = briefing.loads[~briefing.loads["is_today"]]
+    cut_off = _count(briefing.loads[briefing.loads["is_cut_off"]])
     regulators = drawn.regulators.union(
         loads["feature"][loads["needs_regulator"] & (loads["layer"] == "consumers")]
     )
@@ -44,7 +45,8 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
             "count": _count(loads),
             "demand_m3h": float(loads["m3h"].sum()),
             "homes": round(float(loads["homes"].sum())),
-            "served_already": _count(briefing.loads[briefing.loads["is_served"]]),
+            "served_already": _count(briefing.loads[briefing.loads["is_today"]]) - cut_off,
+            "cut_off": cut_off,
         },
         "unused_sources": [
             {"feature": int(fid), "name": name} for fid, name in given["name"].loc[drawn.unused].items()

@@ -127,17 +127,22 @@ class _Works:
         return m3h * handed_on(self.parent, first, extra / np.maximum(onward_m3h, 1e-6)) - extra
 
     def replacement_shares(self, m3h: Floats) -> Floats:
-        """The cost of replacement, less what is needed already, shared by the loads that draw through it."""
+        """The cost of replacement, less what is needed already, shared by the loads that draw through it.
+
+        The share of the new quarters on old pipes goes to no item.
+        """
         sized, summary = self._fitted.sized, self._fitted.replaced
         whole = summary["cost"] - summary["cost_already"] if summary else 0.0
         if whole <= 0 or not m3h.any():
             return np.zeros(len(m3h))
         graph, head = self._graph, self._graph.head[self._edge]
         cost = pick(sized.costs * sized.is_replaced, graph.segment, 0.0) * graph.share
-        load_m3h = sum_by(head, m3h, graph.node_count)
-        borne = m3h * shared_by_flow(graph.tail, graph.head, graph.flow_m3h, cost, load_m3h)[head]
-        weights = borne if borne.any() else m3h
-        return np.asarray(whole * weights / weights.sum())
+        added_m3h = pick(sized.added_m3h, graph.segment, 0.0) * graph.share
+        heads, loads_m3h = np.append(head, graph.head), np.append(m3h, added_m3h)
+        load_m3h = sum_by(heads, loads_m3h, graph.node_count)
+        borne = loads_m3h * shared_by_flow(graph.tail, graph.head, graph.flow_m3h, cost, load_m3h)[heads]
+        weights = borne if borne.any() else loads_m3h
+        return np.asarray(whole * weights[: len(m3h)] / weights.sum())
 
     def names(self, branch: Ints, homes: Floats) -> Objects:
         """By branch, the name of the pipes with most of its homes, or else that of a station on it."""

@@ -53,21 +53,27 @@ class Existing:
             self.connected_stations = self._pipes.connected_stations
             self.stations_on_pipes = self._pipes.stations_on_pipes
 
-    def serving(self, xy: Floats, tier: int, in_quarter: Bools | bool = True) -> Floats:
-        """The distance from each point to the nearest pipe of a tier that may serve it, or infinity.
+    @property
+    def has_gas(self) -> bool:
+        return self._pipes is not None and bool(self._pipes.has_gas.any())
 
-        Such a pipe is open and has gas. One with a path flow of its own serves no point `in_quarter`.
+    def serving(self, xy: Floats, tier: int, in_quarter: Bools | bool = True) -> tuple[Floats, Bools]:
+        """The distance from each point to the pipe of a tier that a run would draw it from, or infinity; and
+        whether that pipe is closed or has no gas.
+
+        A pipe with a path flow of its own serves no point `in_quarter`.
         """
-        distance_m = np.full(len(xy), np.inf)
+        distance_m, is_dead = np.full(len(xy), np.inf), np.zeros(len(xy), dtype=bool)
         if (pipes := self._pipes) is None:
-            return distance_m
+            return distance_m, is_dead
         network, is_house = pipes.network, np.broadcast_to(in_quarter, len(xy))
         for rows, allowed in ((is_house, pipes.takes_load), (~is_house, True)):
-            usable = pipes.has_gas & (network.tier == tier) & allowed
+            usable = (network.tier == tier) & allowed
             if rows.any() and usable.any():
-                hits = network.lines.nearest(xy[rows], usable, np.zeros_like(network.start))
-                distance_m[np.flatnonzero(rows)[hits.point]] = hits.distance
-        return distance_m
+                hits = network.lines.nearest(xy[rows], usable, (~pipes.has_gas).astype(np.intp))
+                found = np.flatnonzero(rows)[hits.point]
+                distance_m[found], is_dead[found] = hits.distance, ~pipes.has_gas[hits.line]
+        return distance_m, is_dead
 
     def tapped(self, streets: Streets) -> tuple[Streets, dict[int, Feeds]]:
         """The streets with links to the pipes, and for each tier the feeds at the ends of those links.
@@ -91,23 +97,35 @@ class Existing:
             return np.zeros(len(streets.start), dtype=bool)
         return self._pipes.mains(streets, tier).taken(streets)
 
+    def beside_dead_mains(self, streets: Streets, tier: int) -> Bools:
+        """By edge, whether a main of a tier that is closed or has no gas runs along it."""
+        if self._pipes is None or self._pipes.has_gas[self._pipes.network.tier == tier].all():
+            return np.zeros(len(streets.start), dtype=bool)
+        return self._pipes.mains(streets, tier).beside_dead_mains(streets)
+
     def loaded(
         self, site: Site, loads: pd.DataFrame, streets: Streets, feeds: dict[int, Feeds], progress: Progress
     ) -> tuple[dict[int, Feeds], Today | None]:
         """The feeds with what the pipes have left for them, and the network as it is today, if it has gas.
 
-        `site` has all its loads by now, and `loads` says of each whether it `is_served`.
+        `site` has all its loads by now, and `loads` says of each whether it `is_served` and `is_today`.
         """
-        if self._pipes is None or not self._pipes.has_gas.any():
+        if not self.has_gas:
             return feeds, None
-        today = Today.of(site, loads, self.connected_stations, within(progress, 0.0, 0.4))
+        stations = self.connected_stations
+        today = Today.of(site, loads, loads["is_today"], stations, within(progress, 0.0, 0.2))
+        if loads["is_served"].all():
+            return feeds, today
+        served = today
+        if not loads["is_served"].equals(loads["is_today"]):
+            served = Today.of(site, loads, loads["is_served"], stations, within(progress, 0.2, 0.4))
         new_loads = cKDTree(loads.loc[~loads["is_served"], ["x", "y"]].to_numpy())
         rated = dict(feeds)
         for number, (tier, each) in enumerate(feeds.items()):
             if len(taps := np.flatnonzero(each.back_m > 0)):
                 taps = taps[np.argsort(new_loads.query(streets.xy[each.node[taps]])[0], kind="stable")]
                 part = within(within(progress, 0.4, 1.0), number / len(feeds), (number + 1) / len(feeds))
-                found = today.rated(each.only(taps), streets.xy[each.node[taps]], tier, part)
+                found = served.rated(each.only(taps), streets.xy[each.node[taps]], tier, part)
                 rated[tier] = Feeds._make(column.copy() for column in each)
                 rated[tier].pressure_kpa[taps] = found.pressure_kpa
                 rated[tier].spare_m3h[taps] = found.spare_m3h
@@ -155,6 +173,8 @@ class _Pipes:
         is_free_end = network.joint_degree[network.node_joint] == 1
         is_free_end[in_use[in_use >= 0]] = False
         is_shut = np.isin(network.node_joint, self._closed_joints)
+        has_valve = np.isin(network.node_joint, network.valve_joint) & ~is_shut
+        is_passed = network.joint_degree[network.node_joint] > 1
         keep_off = (is_free_end & ~self._ends_of(self.has_gas)) | is_shut | self._in_line()
         return Mains(
             self._site,
@@ -162,9 +182,11 @@ class _Pipes:
             in_tier,
             self.has_gas,
             is_main,
+            in_tier & ~self.has_gas & ~self._is_service & ~network.lines.is_upright,
             self.takes_load,
             dead_ends=self._node_xy[is_free_end & self._ends_of(is_main)],
             keep_off=self._node_xy[keep_off & self._ends_of(in_tier)],
+            valves=self._node_xy[has_valve & is_passed],
         )
 
     def feeds(self, nodes: Ints, xy: Floats, is_main: Bools) -> Feeds:

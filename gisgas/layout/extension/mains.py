@@ -29,11 +29,15 @@ class Mains:
     has_gas: Bools
     is_main: Bools
     """It may be tapped."""
+    is_dead_main: Bools
+    """It is closed or has no gas. It keeps its street, or a run would move its loads to the new pipe."""
     takes_load: Bools
     dead_ends: Floats
     """The places where a main ends with nothing on it."""
     keep_off: Floats
     """The places that a new pipe must not touch, such as a closed valve."""
+    valves: Floats
+    """The places of the valves that pipes run through. A tap is made beside one, or it would shut the tap."""
 
     def tapped(self, streets: Streets, fixed: Ints) -> tuple[Streets, Ints]:
         """The streets with nodes that lie exactly on the mains, and those nodes. `fixed` ones do not move.
@@ -66,6 +70,10 @@ class Mains:
         touches = on_dead[streets.start] | on_dead[streets.end]
         return self._has_pipe(streets) | touches | _is_near(streets.lines, self.keep_off, snap_m)
 
+    def beside_dead_mains(self, streets: Streets) -> Bools:
+        """By edge, whether a main with no gas runs along any of it."""
+        return marked(len(streets.start), running_beside(streets, self.lines, self.is_dead_main).edge)
+
     @cached_property
     def _main_edges(self) -> Objects:
         lines = self.lines
@@ -73,7 +81,7 @@ class Mains:
 
     def _taken_stretches(self, streets: Streets) -> Stretches:
         """A main takes the street beside it, unless a barrier parts them. Any pipe takes one it lies on."""
-        beside = running_beside(streets, self.lines, self.is_main & self.takes_load)
+        beside = running_beside(streets, self.lines, (self.is_main | self.is_dead_main) & self.takes_load)
         if len(self.site.barriers) and len(beside.edge):
             middles = shapely.line_interpolate_point(
                 streets.lines[beside.edge], (beside.from_m + beside.to_m) / 2
@@ -117,6 +125,7 @@ class Mains:
     def _nearest_places(self, streets: Streets, is_free: Bools) -> tuple[Ints, Floats]:
         """The nodes of free edges that have a main beside them, and the nearest place on it."""
         lines, nodes = self.lines, np.union1d(streets.start[is_free], streets.end[is_free])
+        nodes = np.union1d(nodes, self._where_links_touch(streets))
         hits = lines.near(streets.xy[nodes], _TAP_M)
         hits = hits.only(self.is_main[hits.line])
         hits = hits.only(least_by(hits.point, hits.distance))
@@ -124,7 +133,21 @@ class Mains:
         first, last = (lines.position_along(hits.line, share) for share in (0.0, 1.0))
         tip = np.where(hits.position - first <= last - hits.position, first, last)
         is_at_tip = np.abs(tip - hits.position) <= ON_AXIS_M / 2
-        return nodes[hits.point], lines.vertex_at(np.where(is_at_tip, tip, hits.position))[:, METRES]
+        position = np.where(is_at_tip, tip, hits.position)
+
+        # A node on the main is moved along it, which it may be only a little.
+        off_m = np.minimum(np.where(hits.distance > ON_AXIS_M, _CLEAR_M, 0.8 * ON_AXIS_M), (last - first) / 2)
+        is_on_valve = _is_near(shapely.points(lines.vertex_at(position)[:, METRES]), self.valves, TOUCH_M)
+        position = np.where(is_on_valve, tip + np.where(tip == first, off_m, -off_m), position)
+        return nodes[hits.point], lines.vertex_at(position)[:, METRES]
+
+    def _where_links_touch(self, streets: Streets) -> Ints:
+        """The nodes at which a free link, such as a bridge, leaves a main. A pipe on it would join there."""
+        ends = np.append(streets.start, streets.end)
+        nodes = np.unique(ends[np.tile(streets.is_link & ~self._has_pipe(streets), 2)])
+        nodes = nodes[np.bincount(ends)[nodes] > 1]
+        hits = self.lines.near(streets.xy[nodes], ON_AXIS_M)
+        return nodes[hits.point[self.is_main[hits.line]]]
 
 
 def _joined(

@@ -58,7 +58,7 @@ def _needed_already(sized: "Sized", progress: Progress) -> tuple[float, pd.Index
     network, fids, today = sized.prepared.case.network, sized.prepared.inputs["pipes"].index, sized.today
     if today is None or not sized.is_replaced.any():
         return 0.0, fids[:0]
-    loaded = fids[network.pipe[drawn_through(network, sized.is_new)]]
+    loaded = fids[network.pipe[drawn_through(network, sized.has_new_load)]]
     remedy = today.mending(loaded, keeps_reserve=bool(sized.loaded_above_low.any()), progress=progress)
     if remedy is None:
         return 0.0, fids[:0]

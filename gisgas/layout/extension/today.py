@@ -46,12 +46,14 @@ class Today:
         self._cases = checked_cases(self.run.prepared, self.run.prepared.case)
 
     @classmethod
-    def of(cls, site: Site, loads: pd.DataFrame, stations: Bools, progress: Progress) -> "Today":
-        """The site with these stations, and with those of its loads that are `is_served`.
+    def of(
+        cls, site: Site, loads: pd.DataFrame, is_on: pd.Series, stations: Bools, progress: Progress
+    ) -> "Today":
+        """The site with these stations, and with those of its loads for which `is_on` is true.
 
-        A quarter keeps the share of its demand that its served addresses have.
+        A quarter keeps the share of its demand that those addresses have.
         """
-        inputs, served, new = site.inputs, loads[loads["is_served"]], loads[~loads["is_served"]]
+        inputs, served, new = site.inputs, loads[is_on], loads[~is_on]
         quarters = inputs["quarters"]
         share = sum_at(served["quarter"].to_numpy(), served["share"].to_numpy(), len(quarters))
         quarters = quarters.assign(load_factor=own_factors(quarters) * np.minimum(share, 1.0))[share > 0]

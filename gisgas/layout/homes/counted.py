@@ -21,15 +21,18 @@ _LEAST_LUMP = 4
 _HOUSEHOLD_KINDS = ("flats_", "residents_", "heating")
 _HOUSE_M3H = 2.0
 """About what a small heated house takes."""
+_MOST_FLATS_EACH = 20
+"""A consumer beside a block of flats stands for no more flats than this for each of its homes or m³/h."""
 MOST_HOUSE_M3H = 30.0
 """A consumer of no kind that takes more, and stands in no building, is not one house."""
 
 
-def has_own_point(buildings: pd.DataFrame, xy: Floats, is_home: Bools) -> tuple[Bools, Ints]:
+def has_own_point(buildings: pd.DataFrame, xy: Floats, most_flats: Floats) -> tuple[Bools, Ints]:
     """By building, whether one of these points stands for it; and by point, its building or −1.
 
     A point stands for the building that it is on. One that is on none, or on an outbuilding, takes the
-    nearest that has no point yet, which may be a dwelling only if the point `is_home`.
+    nearest that has no point yet, which may be a house only if its `most_flats` is above 0, and a block of
+    flats only if that has no more.
     """
     shapes, role, points = buildings["shape"].to_numpy(), buildings["role"].to_numpy(), shapely.points(xy)
     point, building = shapely.STRtree(shapes).query(points, "dwithin", BESIDE_M)
@@ -41,7 +44,9 @@ def has_own_point(buildings: pd.DataFrame, xy: Floats, is_home: Bools) -> tuple[
     owner[point[on]] = building[on]
     has_point = marked(len(shapes), building[on])
 
-    suits = (role[building] == "other") | ((role[building] == "dwelling") & is_home[point])
+    flats = np.where(buildings["is_block"], buildings["flats"], 0)
+    is_home = (most_flats[point] > 0) & (flats[building] <= most_flats[point])
+    suits = (role[building] == "other") | ((role[building] == "dwelling") & is_home)
     beside = np.flatnonzero((owner[point] < 0) & suits)
     beside = beside[np.argsort(distance_m[beside], kind="stable")]
     for each, near in zip(point[beside].tolist(), building[beside].tolist(), strict=True):
@@ -51,8 +56,8 @@ def has_own_point(buildings: pd.DataFrame, xy: Floats, is_home: Bools) -> tuple[
 
 
 def among_points(buildings: pd.DataFrame, has_point: Bools) -> Bools:
-    """Dwellings where most of the neighbours have a point each. The user has listed the customers there, so
-    what has no point is a garage or takes no gas.
+    """Houses where most of the neighbours have a point each. The user has listed the customers there, so
+    what has no point is a garage or takes no gas. A block of flats is too large a load to be guessed away.
     """
     rows = np.flatnonzero(buildings["role"] == "dwelling")
     if not has_point[rows].any():
@@ -61,7 +66,7 @@ def among_points(buildings: pd.DataFrame, has_point: Bools) -> Bools:
     near = cKDTree(xy).query(xy, _NEIGHBOURS + 1, distance_upper_bound=_NEIGHBOURHOOD_M)[1][:, 1:]
     with_point = np.append(has_point[rows], False)[near].sum(axis=1)
     is_among = (2 * with_point > (near < len(rows)).sum(axis=1)) & (with_point >= 2)
-    return marked(len(buildings), rows[is_among])
+    return marked(len(buildings), rows[is_among]) & ~buildings["is_block"].to_numpy(dtype=bool)
 
 
 def by_consumers(buildings: pd.DataFrame, site: Site) -> tuple[Bools, Bools]:
@@ -70,7 +75,9 @@ def by_consumers(buildings: pd.DataFrame, site: Site) -> tuple[Bools, Bools]:
     kind = consumers["kind"].to_numpy(dtype=str)
     is_household = np.any([np.char.startswith(kind, prefix) for prefix in _HOUSEHOLD_KINDS], axis=0)
     is_small = (kind == "") & ~(consumers["demand_m3h"] > MOST_HOUSE_M3H).to_numpy()
-    has_point, owner = has_own_point(buildings, xy, is_household | is_small)
+    size = np.fmax(consumer_homes(site.inputs), consumers["demand_m3h"].to_numpy())
+    most_flats = np.where(np.char.startswith(kind, "heating"), np.inf, _MOST_FLATS_EACH * size)
+    has_point, owner = has_own_point(buildings, xy, np.where(is_household | is_small, most_flats, 0))
 
     # A large building may have more storeys than the map says, so it takes all the homes of its consumer.
     is_large = shapely.area(buildings["shape"].to_numpy()) > site.settings["layout.max_house_m2"] / 2

@@ -78,7 +78,7 @@ def _with_fronts(
 
     rest = rows[~is_reached[rows]]
     if len(rest) and len(site.inputs["pipes"]):
-        pipe_m = (existing or Existing(site, silent)).serving(xy[rest], LOW)
+        pipe_m, _ = (existing or Existing(site, silent)).serving(xy[rest], LOW)
         rest = rest[pipe_m <= site.settings["layout.reach_m"]]
         pipes = site.in_metres(site.inputs["pipes"])
         front[rest] = shapely.shortest_line(front[rest], pipes[shapely.STRtree(pipes).nearest(front[rest])])

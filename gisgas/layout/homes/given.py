@@ -27,9 +27,10 @@ def match_homes(
 
     Each has the row of the `quarter` among those `given` that holds it, or −1, and says whether its demand
     `is_new`. A dwelling whose load the project has gets the role "counted", and another building "loaded".
+    A counted dwelling `is_passed_over` if no point or quarter stands for it, so that it is only a guess.
     """
     xy = points_in_metres(site.inputs, "addresses")
-    has_address, owner = has_own_point(buildings, xy, np.ones(len(xy), dtype=bool))
+    has_address, owner = has_own_point(buildings, xy, np.full(len(xy), np.inf))
     has_consumer, in_lump = by_consumers(buildings, site)
     buildings = _in_quarters(buildings, given)
     addresses = _list_addresses(buildings, owner, given, site)
@@ -42,7 +43,8 @@ def match_homes(
     role = buildings["role"].to_numpy().copy()
     role[(role == "dwelling") & (has_point | is_listed | (is_new & is_covered))] = "counted"
     role[(role == "other") & has_point] = "loaded"
-    buildings = buildings.assign(role=role, is_new=is_new)
+    is_passed_over = (role == "counted") & ~has_point & ~is_listed
+    buildings = buildings.assign(role=role, is_new=is_new, is_passed_over=is_passed_over)
 
     is_served, in_lump = by_consumers(addresses, site)
     is_served |= pick(has_consumer, owner, False)
@@ -50,6 +52,11 @@ def match_homes(
     is_served |= has_fit(site.inputs, "addresses") | _is_just_outside(addresses, given)
     is_new = pick(lacks_figures, addresses["quarter"].to_numpy(), True) & ~is_served
     return buildings, addresses.assign(is_new=is_new & (addresses["flats"] > 0))
+
+
+def stated_quarters(site: Site) -> pd.Index:
+    """The feature ids of the quarters whose demand is the user's, in a site with nothing derived yet."""
+    return site.inputs["quarters"].index[~_lacks_figures(site)]
 
 
 def _lacks_figures(site: Site) -> Bools:

@@ -26,7 +26,6 @@ def summarise(
     role, settings = buildings["role"], site.settings
     dwellings, figures = buildings[role == "dwelling"], site.inputs["quarters"].loc[new.append(filled)]
     is_unheated = homes["is_block"] & (settings["layout.gas_heating"] == "houses")
-    large = _places(buildings[role == "other"], site)
     is_vague = are_nodal(buildings, site) & (site.inputs["consumers"]["demand_m3h"] > MOST_HOUSE_M3H)
     return {
         "quarters": len(new),
@@ -43,7 +42,8 @@ def summarise(
         "counted_already": int((role == "counted").sum()),
         "outbuildings": int((role == "outbuilding").sum()),
         "repeats": int((role == "repeat").sum()),
-        "without_load": sorted(large, key=lambda place: -place["area_m2"]),
+        "without_load": _largest_first(_places(buildings[role == "other"], site)),
+        "passed_over": _largest_first(_places(buildings[buildings["is_passed_over"]], site)),
         "unreached": _places(buildings[role == "unreached"], site),
         "unknown_kinds": buildings["kind"][buildings["is_strange"]].unique().tolist(),
         "vague_consumers": int(is_vague.sum()) if len(homes) else 0,
@@ -57,6 +57,10 @@ def _places(buildings: pd.DataFrame, site: Site) -> list[Json]:
     area_m2 = np.round(shapely.area(buildings["shape"].to_numpy()))
     places = buildings[["feature", "name", "kind"]].assign(area_m2=area_m2, x=x, y=y)
     return list(places.to_dict("records"))
+
+
+def _largest_first(places: list[Json]) -> list[Json]:
+    return sorted(places, key=lambda place: -place["area_m2"])
 
 
 def with_records(site: Site, summary: Json, quarters: pd.Index) -> Site:

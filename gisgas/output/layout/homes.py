@@ -17,6 +17,12 @@ def describe_homes(summary: Json) -> Answer:
     if lost := homes["unreached"]:
         blocks.append(unreached(homes["assumed"]["layout.reach_m"]))
         blocks.append(_places(msg("Dwellings that no street reaches: {count}", count=len(lost)), lost))
+    if passed := homes["passed_over"]:
+        title = msg(
+            "Dwellings passed over for the loads near them: {count}. Add a consumer for each that is new.",
+            count=len(passed),
+        )
+        blocks.append(_places(title, passed))
     if large := homes["without_load"]:
         blocks.append(_places(msg("Buildings with no load, the largest first"), large))
     return blocks

@@ -62,6 +62,11 @@ def _of_loads(loads: Json) -> list[Text]:
         lines.append(text)
     if served := loads["served_already"]:
         lines.append(msg("Loads that the existing pipes already serve: {count}.", count=served))
+    if cut_off := loads["cut_off"]:
+        text = msg(
+            "Loads that stay on existing pipes that are closed or have no gas: {count}.", count=cut_off
+        )
+        lines.append(text)
     return lines
 
 
