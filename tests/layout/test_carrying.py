@@ -136,6 +136,13 @@ def test_a_station_that_is_left_out_takes_its_rows_with_it():
     assert "sizing.scenarios=frost" in said(design)
 
 
+def test_what_is_replaced_holds_in_a_scenario_of_more_load_that_is_sized_for():
+    town = with_scenarios(road_town(narrow_main()), ("frost", None, None, "demand.factor", "1.6"))
+    plain, sized_for = gisgas.lay_out(town), gisgas.lay_out(town.with_settings({"sizing.scenarios": "frost"}))
+    assert not gisgas.calculate(plain.project.in_scenario("frost")).ok
+    assert sized_for.ok and gisgas.calculate(sized_for.project.in_scenario("frost")).ok
+
+
 def test_a_scenario_to_size_for_that_cannot_be_read_is_refused():
     town = with_scenarios(road_town(), ("out", "pipes", 2, "closed", "yes"))
     with pytest.raises(gisgas.InputError, match="has no feature 2"):

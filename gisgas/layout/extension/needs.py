@@ -13,10 +13,11 @@ from ...hydraulics.case import Case, Sizes
 from ...hydraulics.divides import by_ring_sides
 from ...model.arrays import Bools, Floats, Ints
 from ...model.progress import Progress, within
+from ...model.scenarios import listed_scenarios
 from ...network.graphs import marked, pick
 from ...network.network import Network
 from ...operations.limits import NOTICEABLE
-from ...workflow.prepared import Prepared
+from ...workflow.prepared import Prepared, prepare_like
 
 _ROUNDS = 4
 """Where a ring divides depends on the sizes, so a search may have to be repeated for that picture."""
@@ -45,6 +46,15 @@ def drawn_through(network: Network, segments: Bools) -> Bools:
     return is_reached[network.zone[network.start]] & network.open
 
 
+def _differs_in_loads_alone(scenario: Prepared, standing: Prepared) -> bool:
+    return (
+        scenario.case.network is standing.case.network
+        and scenario.case.loads is not standing.case.loads
+        and np.array_equal(scenario.case.set_kpa, standing.case.set_kpa)
+        and not scenario.inputs.is_changed("pipes", "size", "inner_mm", "material", "roughness_mm").any()
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Needs:
     """The limits of a run and the reserve of sizing, in some pressure zones."""
@@ -56,6 +66,8 @@ class Needs:
     """By segment, those zones."""
     along_pipes: Bools
     """By segment, whether the gas that is taken along it keeps the reserve too."""
+    in_scenarios: tuple[Case, ...] = ()
+    """The case with the loads of the scenarios that must hold too."""
 
     @classmethod
     def of(cls, prepared: Prepared, among: Bools, along_pipes: Bools, today_kpa: Floats) -> "Needs":
@@ -75,9 +87,19 @@ class Needs:
         asking = replace(case, station_need_kpa=station_kpa, consumer_need_kpa=consumer_kpa)
         return cls(prepared, asking, among, along_pipes)
 
+    def with_scenarios(self) -> "Needs":
+        """The same needs, also under the loads of each of `sizing.scenarios` that changes no other thing."""
+        standing, project = self.prepared, self.prepared.project
+        cases: list[Case] = []
+        for name in listed_scenarios(project, standing.inputs.settings["sizing.scenarios"]):
+            scenario = prepare_like(standing, project.in_scenario(name))
+            if _differs_in_loads_alone(scenario, standing):
+                cases += checked_cases(scenario, replace(self.case, loads=scenario.case.loads))
+        return replace(self, in_scenarios=tuple(cases))
+
     def are_met(self, sizes: Sizes) -> bool:
         """Whether these sizes hold in every picture of the load by which a run checks them."""
-        cases = [*checked_cases(self.prepared, self.case), *self._by_ring_sides(sizes)]
+        cases = [*checked_cases(self.prepared, self.case), *self._by_ring_sides(sizes), *self.in_scenarios]
         return all(self._holds(case, sizes) for case in cases)
 
     def cheapest(self, sizes: Sizes, progress: Progress) -> Replacement | None:
@@ -85,7 +107,7 @@ class Needs:
         None where no wider pipes will do.
         """
         own, *pictures = checked_cases(self.prepared, self.case)
-        pictures += self._over_new_areas(np.isnan(sizes.inner_mm))
+        pictures += [*self._over_new_areas(np.isnan(sizes.inner_mm)), *self.in_scenarios]
         for done in range(_ROUNDS):
             remedy = cheapest_replacement(
                 own,
