@@ -328,3 +328,11 @@ def test_a_source_off_the_street_is_linked_past_the_buildings():
     loads, between = [consumer(190, -10, 5.0)], [building(60, 20)]
     design = lay_out(town(BLOCK, [station(60, 40, inlet_kpa=300)], consumers=loads, buildings=between))
     assert codes(design.results, "error") == []
+
+
+def test_a_station_keeps_a_pipe_where_the_slack_lets_its_neighbour_reach_all_its_loads():
+    loads = [consumer(x, 10, 60.0) for x in (100, 110, 125)]
+    settings = {"plan.station_m3h": 70, "layout.slack_m": 60}
+    design = lay_out(town(LONG_STREET, [MEDIUM], settings, consumers=loads))
+    assert design.results["stations"].iloc[1:].distance(laid(design, "low")).max() == pytest.approx(0)
+    assert codes(design.results, "error") == []

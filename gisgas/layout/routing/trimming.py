@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...model.arrays import Bools, Floats, Ints
+from ...model.terms import LOW
 from ...network.graphs import marked, max_by
 from ..routes import Route, Routes
 from ..site import Site
@@ -39,6 +40,7 @@ class _Ends:
         self.streets, self.route, self.site, self.laid = streets, route, site, route.laid.copy()
         self.shortened: dict[int, tuple[float, int]] = {}
         """For each edge that is cut back: the place of the cut, and the node that loses its pipe."""
+        self._stations = set(stations.tolist())
         self._is_fixed = marked(streets.node_count, np.append(route.feeds.node, stations))
         self._xy, self._radius_m = route.loads[["x", "y"]].to_numpy(), route.loads["radius_m"].to_numpy()
         self._edges_at: dict[int, set[int]] = {}
@@ -68,15 +70,23 @@ class _Ends:
                 continue
             (edge,) = self._edges_at[tip]
             loads = np.array(self._loads_of.get(edge, []), dtype=np.intp)
-            if (self._choices[loads] == 1).any():
+            base = int(self.streets.start[edge] + self.streets.end[edge] - tip)
+            if (self._choices[loads] == 1).any() or self._is_last_of_a_station(edge, base):
                 self._shorten(edge, tip, loads)
                 continue
             self._choices[loads] -= 1
             self.laid[edge] = False
-            base = int(self.streets.start[edge] + self.streets.end[edge] - tip)
             self._edges_at[tip].remove(edge)
             self._edges_at[base].remove(edge)
             tips.append(base)
+
+    def _is_last_of_a_station(self, edge: int, base: int) -> bool:
+        """Whether a station that gets a supply would be left with no street to feed."""
+        others = self._edges_at[base] - {edge}
+        ends = {
+            int(node) for other in others for node in (self.streets.start[other], self.streets.end[other])
+        }
+        return self.route.tier == LOW and len(others) <= 1 and not self._stations.isdisjoint({base, *ends})
 
     def _shorten(self, edge: int, tip: int, loads: Ints) -> None:
         """Cut an edge back to the first place at which all loads that depend on it are near enough."""
