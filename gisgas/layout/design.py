@@ -20,7 +20,7 @@ from .carrying.steps import summarise_carried, without_loose_ends
 from .extension.pressures import old_pressures
 from .rivals import Rival, best_rival, size_routes
 from .routes import Routes
-from .security.securing import count_failing_outages, with_rings
+from .security.securing import with_outages, with_rings
 from .site import read_site
 from .summary import summarise
 
@@ -56,8 +56,8 @@ def lay_out(
     fitted = best.sized.typed_in(within(progress, 0.9, 0.92))
     run = run_calculation(fitted.design, progress=within(progress, 0.92, 0.96))
     results = run.results
-    if rings and rings["count"]:
-        rings["failing_outages"] = count_failing_outages(run, fitted.new_pipes, within(progress, 0.96, 1.0))
+    if rings:
+        rings = with_outages(rings, run, fitted.new_pipes, within(progress, 0.96, 1.0))
     new_loads = briefing.loads[~briefing.loads["is_served"]]
     layers, branches = list_branches(fitted, new_loads, site.inputs.ground, best.drawn.stations)
     if fitted.replaced:

@@ -6,7 +6,7 @@ from shapely import LineString
 
 import gisgas
 from gisgas.layout.design import lay_out
-from gisgas.layout.security import securing
+from gisgas.layout.security import outages as outage_checks
 from gisgas.model.answer import answer_lines
 from gisgas.output.layout.security import describe_security
 from tests.drawing import consumer, layer, station
@@ -53,7 +53,7 @@ def test_rings_that_the_user_leaves_thin_are_not_called_secure():
 
 
 def test_the_rings_of_a_large_town_get_one_size_and_are_said_to_be_unchecked(monkeypatch):
-    monkeypatch.setattr(securing, "MOST_WORK", 10)
+    monkeypatch.setattr(outage_checks, "MOST_WORK", 10)
     design = laid_out(layout_max_homes=3)
     assert design.project.settings["sizing.rings"] == "uniform"
     assert "too large" in answer(design)

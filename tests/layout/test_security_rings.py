@@ -176,3 +176,25 @@ def test_houses_draw_from_a_new_pipe_that_passes_nearer():
     town = Town([A, B, C, D, A], [A, (80, 50)])
     route = town.route(town.along([A, B], [A, D, C], [A, (80, 50)]), {A: 3.0}, {end: 40, C: 30, D: 30})
     assert town.closed(town.routes(route), max_homes=50)[1]["home_km"] == 0
+
+
+@pytest.mark.parametrize("settings", [{"max_homes": 20}, {"ring_budget_pct": 50}])
+def test_a_slip_road_that_only_moves_the_weak_place_is_not_laid(settings):
+    main = [A, B, (120, 0), (400, 0)]
+    town = Town(main, [B, (110, 8), (120, 0)])
+    routes = town.routes(town.route(town.along(main), {A: 3.0}, {main[-1]: 30}))
+    assert town.closed(routes, **settings)[1]["count"] == 0
+
+
+def test_a_short_loop_is_laid_where_it_keeps_the_limit():
+    main = [A, (15, 0), (30, 0)]
+    town = Town(main, [A, (15, 20), (30, 0)])
+    routes = town.routes(town.route(town.along(main), {A: 3.0}, {main[1]: 15, main[2]: 15}))
+    assert town.closed(routes, max_homes=20)[1]["worst_homes"] == 15
+
+
+def test_a_budget_buys_no_long_detour_for_a_short_pipe():
+    main = [A, (60, 0), (900, 0)]
+    town = Town(main, [A, (0, 100), (60, 100), (60, 0)])
+    routes = town.routes(town.route(town.along(main), {A: 3.0}, {main[-1]: 30}))
+    assert town.closed(routes, ring_budget_pct=90)[1]["count"] == 0

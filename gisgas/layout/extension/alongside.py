@@ -33,11 +33,12 @@ class Stretches(NamedTuple):
 
 def running_beside(streets: Streets, pipes: Polylines, segments: Bools) -> Stretches:
     """Where these segments run in a street, on its axis or beside it."""
-    return _stretches(streets, pipes, segments, BESIDE_M, _BESIDE_COS)
+    found = _stretches(streets, pipes, segments, BESIDE_M, _BESIDE_COS)
+    return found.only(~streets.is_link[found.edge])
 
 
 def lying_on(streets: Streets, pipes: Polylines, segments: Bools) -> Stretches:
-    """Where these segments lie on the axis of a street."""
+    """Where these segments lie on the axis of a street, or of a link such as a bridge."""
     return _stretches(streets, pipes, segments, ON_AXIS_M, _ON_AXIS_COS)
 
 
@@ -50,7 +51,7 @@ def _stretches(
     step_m = np.abs(np.diff(at)) * (np.diff(edge) == 0)
     passed_m = np.append(0, np.cumsum(step_m))
     passed_m -= passed_m[np.searchsorted(edge, edge)]
-    first = np.flatnonzero((step_m > TOUCH_M) & ~streets.is_link[edge[:-1]])
+    first = np.flatnonzero(step_m > TOUCH_M)
     corners = np.sort(np.stack([vertices[first], vertices[first + 1]], axis=1), axis=1)
     row, piece = pipes.edge_tree.query(shapely.linestrings(corners + reach_m * np.array([[-1], [1]])))
     segment = pipes.vertex_line[pipes.edges[piece]]

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from ...model.arrays import Ints
-from ...network.graphs import adjacency
+from ...model.arrays import Floats, Ints
+from ...network.forest import Forest
+from ...network.graphs import adjacency, pick
 
 
 def dominators(count: int, tails: Ints, heads: Ints, root: int) -> Ints:
@@ -31,6 +32,14 @@ def dominators(count: int, tails: Ints, heads: Ints, root: int) -> Ints:
     found = np.full(count, -1)
     found[order[1:]] = order[nearest[1:]]
     return found
+
+
+def sum_dominated(values: Floats, tails: Ints, heads: Ints, root: int) -> Floats:
+    """By node, the sum over it and all that the root reaches through it alone; 0 where it is not reached."""
+    hangs_on = dominators(len(values), tails, heads, root)
+    hung = np.flatnonzero(hangs_on >= 0)
+    tree = Forest(len(values), hangs_on[hung], hung, np.array([root]))
+    return pick(tree.subtree_sums(values[tree.order]).round(6), tree.rank, 0.0)
 
 
 def _semidominators(parent: list[int], feeders: list[list[int]]) -> list[int]:

@@ -10,6 +10,10 @@ from .exposure import Exposure
 
 TEE_M = 10.0
 """A tee or a station is taken to fail as often as this length of pipe."""
+LEAST_FREED_M = 50.0
+"""A loop that frees less pipe than this stays within one crossing, and only moves the weak place."""
+_FREED_SHARE = 0.5
+"""With no limit on homes to reach, a loop must free this share of its own length."""
 RING_FACTOR = 1.1
 """A ring of one size is this much wider than the mean of its pipes, as in `sizing.rings = uniform`."""
 
@@ -29,7 +33,8 @@ class Loops:
     """The cheapest ways along free streets from one laid pipe to another, or to a feed. Arrays go by loop.
 
     Every free node belongs to the pipe that is cheapest to reach from it, and each edge between two such
-    regions gives one loop. So wherever the streets offer a second way, some loop here offers it.
+    regions gives one loop. So wherever the streets offer a second way, some loop here offers it. One that is
+    of no real use has no gain.
     """
 
     def __init__(self, exposure: Exposure, limit: float) -> None:
@@ -43,6 +48,7 @@ class Loops:
 
         climb = _climb(exposure, origin[ends[0]], origin[ends[1]])
         gains = self._gains(climb, limit)
+        gains *= self._is_useful(climb, gains > 0, limit)[climb.loop]
         self.gain = sum_by(climb.loop, gains, len(self._middle))
         """In homes above the limit × metres of pipe that are no longer their only way."""
         self.secured_by_any = exposure.block[climb.node[gains > 0]]
@@ -118,6 +124,26 @@ class Loops:
         return pipe_m * relief(exposure.pipe_homes[node]) + TEE_M * frees_tee * relief(
             exposure.tee_homes[head]
         )
+
+    def _is_useful(self, climb: _Climb, gains: Bools, limit: float) -> Bools:
+        """By loop, whether it frees enough pipe, or else leaves no place about it nearly as weak as before.
+
+        ━━━━●━━━●━━━━━━━━ homes      ━ a dead end
+             ╲ ╱                     the loop frees a few metres, and both of its tees cut off as many
+        """
+        exposure, count = self._exposure, len(self._middle)
+        loop, node, head = climb.loop, climb.node, exposure.head[climb.node]
+        freed_m = sum_by(loop, pick(self._grid.length_m, exposure.bridge[node], 0.0) * gains, count)
+
+        freed_tee = exposure.tee_homes[head] * climb.frees_head
+        before = max_by(loop, np.maximum(exposure.pipe_homes[node], freed_tee) * gains, count, 0.0)
+        at_meeting = exposure.tee_homes[head] * (~climb.frees_head & (exposure.bridge[node] >= 0))
+        after = max_by(loop, np.maximum(exposure.tee_homes[climb.origin], at_meeting) * gains, count, 0.0)
+        is_useful = (freed_m >= LEAST_FREED_M) | (after <= np.maximum(limit, before / 2))
+        if limit:
+            return is_useful
+        freed_m += TEE_M * sum_by(loop, (freed_tee > 0) * 1.0, count)
+        return is_useful & (freed_m >= _FREED_SHARE * self._total(self._grid.length_m))
 
     def _ring_price(self, climb: _Climb) -> tuple[Floats, Floats]:
         """The price of a metre of each ring, and what it costs to widen its narrower pipes to that."""

@@ -126,7 +126,7 @@ def _without_stubs(grid: Grid, laid: Bools) -> Bools:
 
 
 def _summary(before: Exposure, after: Exposure, site: Site) -> Json:
-    """`cost_pct` and `failing_outages` are filled in once there are sizes."""
+    """`cost_pct` and `failing_outages` are filled in once there are sizes, and `worst_homes` is recounted."""
     grid, max_homes = after.grid, site.settings["layout.max_homes"]
     return {
         "max_homes": max_homes,

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ...model.arrays import Floats, Ints
-from ...network.forest import Forest
-from ...network.graphs import adjacency, pick, sum_by
-from .dominators import dominators
+from ...network.graphs import adjacency, sum_by
+from .dominators import sum_dominated
 from .valve_sites import Parts
 
 
@@ -26,11 +25,7 @@ def homes_cut_off(parts: Parts, section: Ints) -> Floats:
     """
     root = len(section)
     tails, heads = np.append(section, root)[_links(parts)].T
-    hangs_on = dominators(root + 1, tails, heads, root)
-    hung = np.flatnonzero(hangs_on >= 0)
-    tree = Forest(root + 1, hangs_on[hung], hung, np.array([root]))
-    behind = tree.subtree_sums(sum_by(section, parts.homes, root + 1)[tree.order])
-    return pick(behind.round(6), tree.rank[section], 0.0)
+    return sum_dominated(sum_by(section, parts.homes, root + 1), tails, heads, root)[section]
 
 
 class Sections:

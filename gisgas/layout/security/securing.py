@@ -6,21 +6,16 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ...design.secure import ring_segments
-from ...hydraulics.cascade import Cascade
 from ...model.arrays import Json
-from ...model.progress import Progress, within
+from ...model.progress import Progress, silent, within
 from ...model.project import Project
-from ...operations.outages import study_outages
-from ...workflow.calculate import Calculation, prepare
-from ...workflow.prepared import Prepared
+from ...workflow.calculate import Calculation, prepare, run_calculation
 from ..fitting import Sized
 from ..routes import Routes
 from ..site import Site
+from .outages import count_failing_outages, is_small, most_homes_cut_off
 from .rings import close_rings
 
-MOST_WORK = 1_500_000
-"""Ring segments × segments × pictures. Above it a layout neither sizes for each outage nor checks them."""
 _TRIES = 4
 _ENOUGH = 0.75
 """Rings that spend this share of the budget are kept."""
@@ -74,34 +69,49 @@ def _next_scale(proportional: float, fits: float, overruns: float) -> float:
 
 
 def sized_for_outages(design: Project, size: Callable[[Project], Sized]) -> Sized:
-    """Sized by `sizing.rings = secure`, unless the user has chosen a rule.
+    """Sized by the rule for rings that is worth its cost, unless the user has chosen one.
 
-    Where that would take too long, or no sizes hold in every outage, each ring gets one size instead.
+    That is `secure` in a new town, where it can be met. Existing pipes are not replaced for an outage, so
+    they may defeat any rule, or need none. Then the outages of each rule's sizes decide.
     """
     prepared = prepare(design)
     if prepared.inputs.settings["sizing.rings"]:
         return size(design)
-    if _is_small(prepared) and (sized := size(design.with_settings({"sizing.rings": "secure"}))).feasible:
-        return sized
-    return size(design.with_settings({"sizing.rings": "uniform"}))
+
+    def by_rule(rule: str) -> Sized:
+        return size(design.with_settings({"sizing.rings": rule}))
+
+    if not is_small(prepared):
+        return by_rule("uniform")
+    secure = by_rule("secure")
+    if secure.feasible and secure.is_new.all():
+        return secure
+    return _worth_its_cost([by_rule("free"), by_rule("uniform"), secure])
 
 
-def count_failing_outages(run: Calculation, new_pipes: pd.Index, progress: Progress) -> int | None:
-    """The outages of a new segment or of a station after which a limit is broken, as `outages` finds them.
+def _worth_its_cost(rivals: list[Sized]) -> Sized:
+    """The cheapest sizes, unless dearer ones at least halve the number of outages that fail.
 
-    None where the network is too large for that to be part of a layout.
+    Where `secure` cannot be met, it takes the widest pipes that help at all, however little that is.
     """
-    if not _is_small(run.prepared):
-        return None
-    ranked = study_outages(run, None, progress).summary["ranked"]
-    return sum(
-        outage["limit"] != "none" and (outage["layer"] == "stations" or outage["feature"] in new_pipes)
-        for outage in ranked
-    )
+    best, *dearer = sorted(rivals, key=lambda sized: sized.cost)
+    fewest = _failing_outages(best)
+    for sized in dearer:
+        if fewest and (failing := _failing_outages(sized)) < np.inf and failing <= fewest / 2:
+            best, fewest = sized, failing
+    return best
 
 
-def _is_small(prepared: Prepared) -> bool:
-    pictures = 2 if prepared.by_addresses else 1
-    return (
-        len(ring_segments(Cascade(prepared.case))) * len(prepared.case.network.start) * pictures <= MOST_WORK
-    )
+def _failing_outages(sized: Sized) -> float:
+    """Infinite for sizes that fail with nothing out."""
+    if not sized.feasible:
+        return np.inf
+    fitted = sized.typed_in()
+    failing = count_failing_outages(run_calculation(fitted.design), fitted.new_pipes, silent)
+    return np.inf if failing is None else failing
+
+
+def with_outages(rings: Json, run: Calculation, new_pipes: pd.Index, progress: Progress) -> Json:
+    """The summary of the rings, with the figures of the finished design in place of those of its routes."""
+    failing = count_failing_outages(run, new_pipes, progress) if rings["count"] else None
+    return {**rings, "worst_homes": most_homes_cut_off(run.prepared, new_pipes), "failing_outages": failing}

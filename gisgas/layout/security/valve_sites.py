@@ -41,6 +41,8 @@ class Parts(NamedTuple):
     length_m: Floats
     is_old: Bools
     """By part, whether it holds any pipe that is not new."""
+    is_new: Bools
+    """By part, whether it holds more new pipe than lies between a tap and its valve."""
     segment: Ints
     middle: Floats
     """By part, a segment in it and a position on that; −1 and NaN for a part that is only a node."""
@@ -50,7 +52,7 @@ def find_parts(prepared: Prepared, new_pipes: Index) -> Parts:
     network, lines = prepared.case.network, prepared.case.network.lines
     is_new = prepared.inputs["pipes"].index.isin(new_pipes)[network.pipe]
     cascade = Cascade(prepared.case)
-    at_nodes, home_position, along = _homes(prepared)
+    at_nodes, home_position, along = find_homes(prepared)
     position, is_at_tee = _sites(network, is_new & network.open, home_position)
 
     # Each piece of a segment begins at its start or at a site. Nodes are numbered after the pieces.
@@ -60,7 +62,7 @@ def find_parts(prepared: Prepared, new_pipes: Index) -> Parts:
     is_open = np.tile(network.open, 2)
     piece = np.append(np.searchsorted(begins, first), np.searchsorted(ends, last))[is_open]
     node = network.ends[is_open]
-    at_valve = np.isin(network.node_joint[node], network.valve_joint)
+    at_valve = _parting_valves(network, is_new)[node]
     part = components(count + network.node_count, piece[~at_valve], count + node[~at_valve])
     of_piece, of_node, total = part[:count], part[count:], int(part.max()) + 1
 
@@ -70,6 +72,8 @@ def find_parts(prepared: Prepared, new_pipes: Index) -> Parts:
     by_length = np.argsort(ends - begins, kind="stable")
     longest = np.full(total, -1)
     longest[of_piece[by_length]] = by_length
+    is_old = marked(total, of_piece[~is_new[segment]])
+    is_beyond_stub = is_new[segment] & (~is_old[of_piece] | (ends - begins > 2 * STAND_OFF_M))
     return Parts(
         position=position,
         sides=np.column_stack([of_piece[after - 1], of_piece[after]]),
@@ -79,13 +83,24 @@ def find_parts(prepared: Prepared, new_pipes: Index) -> Parts:
         inlets=inlets,
         homes=sum_by(of_node, at_nodes, total) + sum_by(of_piece[home_piece], along, total),
         length_m=sum_by(of_piece, ends - begins, total),
-        is_old=marked(total, of_piece[~is_new[segment]]),
+        is_old=is_old,
+        is_new=marked(total, of_piece[is_beyond_stub]),
         segment=pick(segment, longest, -1),
         middle=pick((begins + ends) / 2, longest, np.nan),
     )
 
 
-def _homes(prepared: Prepared) -> tuple[Floats, Floats, Floats]:
+def _parting_valves(network: Network, is_new: Bools) -> Bools:
+    """By node, whether a valve of the user's there may stand in for a new one.
+
+    One at a tap or at a new tee may not, since it shuts the other pipes there too.
+    """
+    joint, on_new = network.node_joint, np.tile(is_new, 2)
+    has_new, has_old = (np.isin(joint, joint[network.ends[each]]) for each in (on_new, ~on_new))
+    return np.isin(joint, network.valve_joint) & ~(has_new & (has_old | (network.joint_degree[joint] > 2)))
+
+
+def find_homes(prepared: Prepared) -> tuple[Floats, Floats, Floats]:
     """The homes at each node; and the positions at which those of quarters draw, with their numbers."""
     network, inputs, contours = prepared.case.network, prepared.inputs, prepared.contours
     places, consumer_count = list_homes(inputs), len(network.consumer_node)

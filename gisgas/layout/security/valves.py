@@ -39,7 +39,7 @@ def with_valves(design: Project, new_pipes: Index) -> tuple[Project, Json]:
     section = _merged(parts, is_fixed, max_homes)
     position = parts.position[is_fixed | (section[parts.sides[:, 0]] != section[parts.sides[:, 1]])]
 
-    cut_off = homes_cut_off(parts, section) * ~np.isin(section, section[parts.is_old])
+    cut_off = homes_cut_off(parts, section) * parts.is_new
     summary = {
         "count": len(position),
         "max_homes": max_homes,

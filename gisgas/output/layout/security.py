@@ -20,10 +20,13 @@ _REASONS = {
 def describe_security(summary: Json) -> Answer:
     """`summary` is that of the whole layout."""
     rings, valves = summary.get("rings"), summary.get("valves")
-    return [*(_of_rings(rings) if rings else []), *(_of_valves(valves) if valves else [])]
+    return [
+        *(_of_rings(rings, bool(summary.get("replaced"))) if rings else []),
+        *(_of_valves(valves) if valves else []),
+    ]
 
 
-def _of_rings(rings: Json) -> list[Text | Listing]:
+def _of_rings(rings: Json, is_extension: bool) -> list[Text | Listing]:
     lines: list[Text | Listing] = []
     if rings["count"]:
         lines += [
@@ -40,6 +43,10 @@ def _of_rings(rings: Json) -> list[Text | Listing]:
             ),
             *_of_sizes(rings),
         ]
+        if is_extension and rings["failing_outages"]:
+            lines.append(msg("Existing pipes are replaced for the design load, not for an outage."))
+    elif rings["budget_pct"] is not None and (rings["max_homes"] is None or rings["unsecured"]):
+        lines.append(msg("No useful ring fits the budget of {share:g} %.", share=rings["budget_pct"]))
     else:
         lines.append(msg("No ring was closed."))
     lines.append(
@@ -63,6 +70,10 @@ def _of_sizes(rings: Json) -> list[Text]:
         "With the wider pipes that they need, the rings add {share:.1f} % to the cost.",
         share=rings["cost_pct"],
     )
+    if rings["cost_pct"] < 0:
+        cost = msg(
+            "The rings share the load, and so save {share:.1f} % of the cost.", share=-rings["cost_pct"]
+        )
     if rings["failing_outages"] is None:
         verdict = msg(
             "The network is too large for a layout to check its outages, and its rings may be too narrow for "
