@@ -90,14 +90,18 @@ def sized_for_outages(design: Project, size: Callable[[Project], Sized]) -> Size
 
 
 def _worth_its_cost(rivals: list[Sized]) -> Sized:
-    """The cheapest sizes, unless dearer ones at least halve the number of outages that fail.
+    """The cheapest sizes, unless dearer ones hold in every outage, or mend most of those that fail and a
+    greater share of them than they add to the cost.
 
     Where `secure` cannot be met, it takes the widest pipes that help at all, however little that is.
     """
     best, *dearer = sorted(rivals, key=lambda sized: sized.cost)
     fewest = _failing_outages(best)
     for sized in dearer:
-        if fewest and (failing := _failing_outages(sized)) < np.inf and failing <= fewest / 2:
+        if not fewest or (failing := _failing_outages(sized)) == np.inf:
+            continue
+        mended = 1 - failing / fewest
+        if not failing or fewest == np.inf or (mended >= 0.5 and sized.cost <= best.cost * (1 + mended)):
             best, fewest = sized, failing
     return best
 
