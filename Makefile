@@ -27,7 +27,8 @@ test-core: $(VENV)/.dev test-tools
 # The engineering core again, on the oldest libraries that it supports.
 test-oldest:
 	scripts/qgis_venv.sh $(QGIS_VENV) -m pytest tests/network tests/hydraulics/test_cascade.py \
-		tests/hydraulics/test_offtakes.py tests/demand tests/cli/test_run.py tests/scenarios/test_changes.py
+		tests/hydraulics/test_offtakes.py tests/demand tests/cli/test_run.py tests/scenarios/test_changes.py \
+		tests/layout/test_random_towns.py
 
 # Reading and import again, on the pandas and pyarrow of QGIS for Windows.
 test-no-regex: $(VENV)/.dev $(PANDAS_3)/.complete

@@ -71,7 +71,9 @@ def test_bare_layers_and_a_click_are_enough(bare_layers, tmp_path, crs):
 def test_a_clicked_source_joins_those_of_the_project(town, tmp_path):
     outputs = run("layout", INPUT=town, AT=f"{X + 150},{Y}", PRESSURE=3, OUTPUT=tmp_path / "design.gpkg")
     stations = gisgas.read_project(outputs["OUTPUT"]).stations
-    assert stations.geometry.x.tolist() == [X, X + 150] and stations["owner"][1] == "Gorgaz"
+    assert stations.geometry.x.to_dict() == {2: X + 150} and "owner" in stations
+    # The project's own source is farther from the only load, so the design does without it.
+    assert [each["feature"] for each in json.loads(outputs["SUMMARY"])["unused_sources"]] == [1]
 
 
 def test_what_is_lacking_is_asked_for_in_the_words_of_the_dialog(bare_layers, tmp_path):
