@@ -1,5 +1,6 @@
 """Laying out a network along streets, and writing it as a new project."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +10,7 @@ from pandas import DataFrame
 
 from ..io.gpkg.connection import PathLike, publish, require_free, require_suffix, staged
 from ..io.project_file import create_project
+from ..io.reader import read_catalogues_in
 from ..io.writer import write_study
 from ..layout import design
 from ..model.answer import Answer
@@ -16,6 +18,7 @@ from ..model.progress import Progress, silent, within
 from ..model.project import Project
 from ..model.registry import INPUT_LAYERS
 from ..model.results import Results
+from ..model.settings import canonical_key
 from ..model.text import msg
 from ..output.layout import describe_layout
 from ..output.layout.extension import NOTED
@@ -74,10 +77,23 @@ def lay_out(
     language of their names.
     """
     # The design is a project of its own: it has no file yet, and a scenario's changes become its inputs.
-    start = replace(project, origin=None, scenario="", changed={}, base=None)
+    start = replace(_with_catalogues(project), origin=None, scenario="", changed={}, base=None)
     found = design.lay_out(start, scheme=scheme, stations=stations, lang=lang, progress=progress)
     results = replace(found.results, studies={"layout": {key: found.summary[key] for key in NOTED}})
     return Layout(found.project, results, found.layers, found.summary, describe_layout(found.summary))
+
+
+def _with_catalogues(project: Project) -> Project:
+    """The design's file will read every catalogue that its settings name, so the layout must use them too."""
+    lacking = {
+        key: value for key, value in project.settings.items() if canonical_key(key) not in project.tables
+    }
+    settings, catalogues = read_catalogues_in(os.getcwd(), lacking)
+    if not catalogues:
+        return project
+    return replace(
+        project, settings={**project.settings, **settings}, tables={**project.tables, **catalogues}
+    )
 
 
 def require_new_file(path: PathLike) -> None:

@@ -82,7 +82,7 @@ def assemble_project(
         if name in given
     }
     layers.setdefault("pipes", GeoDataFrame(geometry=[], crs=getattr(given.get("streets"), "crs", None)))
-    read_catalogues = partial(_read_catalogues, os.path.abspath(folder))
+    read_catalogues = partial(read_catalogues_in, os.path.abspath(folder))
     settings, catalogues = read_catalogues(settings)
     return Project(
         **layers,
@@ -264,7 +264,7 @@ def _unreadable(db: sqlite3.Connection, table: TableInfo) -> Problem | None:
     return None
 
 
-def _read_catalogues(
+def read_catalogues_in(
     folder: PathLike, settings: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """The settings with their paths made absolute, and the catalogues that they name."""

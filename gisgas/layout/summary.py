@@ -26,10 +26,11 @@ def summarise(briefing: Briefing, drawn: Drawn, fitted: Fitted, results: Results
     cost = scheme_cost(new, results.tables, results.settings)
     items = [cost["stations_cost"], cost["regulators_cost"]]
     has_total = cost["priced"] and None not in items
+    fails = segments["min_kpa"].isna().any() or (results["findings"]["code"] == "fails_in_scenario").any()
     return {
         "scheme": "one-stage" if briefing.one_stage else "two-stage" if len(stations) else "direct",
         "priced": cost["priced"],
-        "feasible": fitted.feasible and not segments["min_kpa"].isna().any(),
+        "feasible": fitted.feasible and not fails,
         "cost": fitted.cost,
         "total_cost": fitted.cost + math.fsum(items) if has_total else None,
         "length_m": float(segments["length_m"].sum()),

@@ -93,6 +93,6 @@ def omissions(homes: Json) -> list[Text]:
 def unreached(reach_m: float) -> Text:
     return msg(
         "Some dwellings were left out and get no gas: no street that is connected to a source passes within "
-        "{reach:g} m of them. Draw their streets, or raise layout.reach_m.",
+        "{reach:g} m of them, on their side of the barriers. Draw their streets, or raise layout.reach_m.",
         reach=reach_m,
     )

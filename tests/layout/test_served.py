@@ -137,3 +137,37 @@ def test_a_far_consumer_stays_on_its_pipe_unless_a_free_street_is_nearer():
     assert "far_from_pipe" in codes(design.results, "warning")
     with pytest.raises(gisgas.InputError, match="no street lies within 100 m of it, at 800, 250"):
         gisgas.lay_out(old_town(consumers=[consumer(800, 250, 5)]))
+
+
+def test_a_dwelling_with_no_address_in_a_quarter_that_has_some_is_listed():
+    town = replace(
+        village(house(60, -350), block(250, -60)),
+        quarters=layer([quarter(150, -100, 400, -5, 10.0)]),
+        addresses=layer([point(380, -15)]),
+    )
+    assert [each["kind"] for each in gisgas.lay_out(town).summary["homes"]["passed_over"]] == ["apartments"]
+
+
+def test_a_customer_just_beyond_the_slack_at_a_dead_end_gets_no_pipe():
+    # 20 m from the road, and 32 m from the end of the main.
+    town = village()
+    beyond = replace(
+        town, consumers=layer([*(consumer(x, 20, 1.5) for x in OLD_HOUSES), consumer(428, 20, 1.5)])
+    )
+    with pytest.raises(gisgas.InputError, match="serve every load"):
+        gisgas.lay_out(beyond)
+
+
+def test_a_new_works_stands_for_no_houses():
+    town = village(house(300, -30), size="160x9.1")
+    town = replace(town, consumers=layer([consumer(60, -390, 200.0)]))
+    assert gisgas.lay_out(town).summary["homes"]["addresses"] == len(OLD_HOUSES) + 1
+
+
+def test_a_price_list_named_in_the_settings_of_a_project_made_in_python_is_used(tmp_path):
+    (tmp_path / "prices.csv").write_text("item,price\npipe,1000\n")
+    town = village(house(60, -350), size="160x9.1")
+    design = gisgas.lay_out(town.with_settings({"tables.replace.prices": str(tmp_path / "prices.csv")}))
+    assert design.summary["cost"] == pytest.approx(1000 * design.summary["length_m"])
+    design.write(tmp_path / "design.gpkg")
+    assert gisgas.read_results(tmp_path / "design.gpkg").ok

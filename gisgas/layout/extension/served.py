@@ -16,6 +16,8 @@ from ..streets.taps import find_taps
 from .existing import Existing
 
 _TIERS = range(len(TIER_NAMES))
+_SURVEY_M = 5.0
+"""A load of the user's stays although it is this much too far, since pipes and streets are mapped apart."""
 
 
 class Served(NamedTuple):
@@ -46,7 +48,7 @@ def find_served(
 
     taken = np.array([existing.taken(streets, each) for each in _TIERS])
     near_m, has_street = _near_enough_m(xy, tier, streets.only(is_connected), taken[:, is_connected], site)
-    stays = distance_m <= near_m
+    stays = distance_m <= near_m + _SURVEY_M * ~loads["is_derived"].to_numpy()
     is_stranded = ~stays & ~has_street & np.isfinite(distance_m) & ~loads["is_derived"].to_numpy()
     if is_stranded.any():
         quarter = loads["quarter"].to_numpy()

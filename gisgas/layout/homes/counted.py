@@ -89,10 +89,12 @@ def by_consumers(buildings: pd.DataFrame, site: Site) -> tuple[Bools, Bools]:
 
     # A model of an existing network often has the houses of a street as one flow, typed at a node.
     homes = np.nan_to_num(consumers["demand_m3h"].to_numpy()) / _HOUSE_M3H
-    is_lump = are_nodal(buildings, site) & (homes >= _LEAST_LUMP)
+    pipes = site.in_metres(site.inputs["pipes"])
+    is_on_pipes = _distance_m(shapely.points(xy), pipes, site) <= _ALONG_PIPE_M
+    is_lump = are_nodal(buildings, site) & is_on_pipes & (homes >= _LEAST_LUMP)
     if is_lump.any():
         points = shapely.points(buildings[["x", "y"]].to_numpy())
-        is_piped = _distance_m(points, site.in_metres(site.inputs["pipes"]), site) <= _ALONG_PIPE_M
+        is_piped = _distance_m(points, pipes, site) <= _ALONG_PIPE_M
         homes -= np.minimum(own_flats, 1)
         in_lump |= _in_lumps(buildings, is_free & is_piped & ~in_lump, xy[is_lump], homes[is_lump])
     return has_point, in_lump

@@ -27,7 +27,7 @@ def match_homes(
 
     Each has the row of the `quarter` among those `given` that holds it, or −1, and says whether its demand
     `is_new`. A dwelling whose load the project has gets the role "counted", and another building "loaded".
-    A counted dwelling `is_passed_over` if no point or quarter stands for it, so that it is only a guess.
+    A counted dwelling `is_passed_over` if no point stands for it, so that it is only a guess.
     """
     xy = points_in_metres(site.inputs, "addresses")
     has_address, owner = has_own_point(buildings, xy, np.full(len(xy), np.inf))
@@ -43,7 +43,7 @@ def match_homes(
     role = buildings["role"].to_numpy().copy()
     role[(role == "dwelling") & (has_point | is_listed | (is_new & is_covered))] = "counted"
     role[(role == "other") & has_point] = "loaded"
-    is_passed_over = (role == "counted") & ~has_point & ~is_listed
+    is_passed_over = (role == "counted") & ~has_point
     buildings = buildings.assign(role=role, is_new=is_new, is_passed_over=is_passed_over)
 
     is_served, in_lump = by_consumers(addresses, site)

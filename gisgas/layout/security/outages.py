@@ -57,8 +57,8 @@ def most_homes_cut_off(prepared: Prepared, new_pipes: Index) -> float:
 
 
 def _may_fail(prepared: Prepared, new_pipes: Index) -> tuple[Bools, Bools]:
-    """By segment, whether it is new; and by station, whether a new pipe feeds it."""
+    """By segment, whether it is new; and by station, whether only new pipes feed it."""
     network = prepared.case.network
     is_new = prepared.inputs["pipes"].index.isin(new_pipes)[network.pipe]
-    on_new = marked(network.node_count, network.ends[np.tile(is_new, 2)])
-    return is_new, pick(on_new, network.station_inlet, False)
+    on_old = marked(network.node_count, network.ends[np.tile(~is_new, 2)])
+    return is_new, pick(~on_old, network.station_inlet, False)
