@@ -8,10 +8,9 @@ import numpy as np
 
 from ..model.arrays import Json
 from ..model.errors import InputError
-from ..model.progress import Progress, within
+from ..model.progress import Progress, shares_of, within
 from ..model.terms import HIGH, LOW, MEDIUM
 from ..norms.flow import tier_of
-from ..operations.pictures import shares_of
 from .briefing import Briefing, write_brief
 from .drawing.project import Drawn, draw
 from .fitting import Sized, size_design
@@ -117,8 +116,7 @@ def _best_with(briefing: Briefing, stations: int | None, progress: Progress) -> 
     planner = Planner(briefing.brief, stations, within(progress, 0.0, 0.3))
     efforts = _EFFORTS if planner.node_count <= _RIVALS_UP_TO else _EFFORTS[:1]
     rivals: dict[bytes, Rival] = {}
-    for number, effort in enumerate(efforts):
-        part = within(within(progress, 0.3, 1.0), number / len(efforts), (number + 1) / len(efforts))
+    for effort, part in zip(efforts, shares_of(within(progress, 0.3, 1.0), len(efforts)), strict=True):
         routes = planner.routes(effort, within(part, 0.0, 0.6))
         laid = np.concatenate([route.laid for route in routes.each]).tobytes()
         if laid not in rivals:

@@ -53,11 +53,6 @@ class Route:
     price: Floats
     """The estimated price of a metre: of the pipe that is laid there, or else of the narrowest."""
 
-    @property
-    def cost(self) -> float:
-        """The estimate that the search lowers."""
-        return float(self.weight_m[self.laid] @ self.price[self.laid])
-
     def with_edges(self, streets: Streets, is_laid: bool, price: Floats | float) -> "Route":
         """The route on streets that have got more edges since."""
         added_m = streets.length_m[len(self.laid) :]

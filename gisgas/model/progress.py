@@ -19,3 +19,8 @@ def silent(share: float, step: Text) -> None:
 def within(progress: Progress, start: float, end: float) -> Progress:
     """The progress of one step that takes up `start` to `end` of the whole."""
     return lambda share, step: progress(start + share * (end - start), step)
+
+
+def shares_of(progress: Progress, count: int) -> list[Progress]:
+    """An equal share of the progress for each of so many steps."""
+    return [within(progress, number / count, (number + 1) / count) for number in range(count)]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..model.arrays import Bools, Columns, Floats, Ints, Json, Objects
-from ..model.progress import Progress
+from ..model.progress import Progress, shares_of
 from ..model.project import Inputs
 from ..model.results import Addition
 from ..model.text import msg
@@ -19,7 +19,7 @@ from .executors import run_cases
 from .frames import known, study_layer
 from .limit_names import Named, describe_limits, name_limits
 from .limits import OWN_RESERVE, Limits
-from .pictures import pictured_cases, shares_of
+from .pictures import pictured_cases
 
 _LISTED_LIMITS = 10
 

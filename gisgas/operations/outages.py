@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..hydraulics.emergency import at_emergency_load
-from ..model.progress import Progress
+from ..model.progress import Progress, shares_of
 from ..model.results import Addition
 from ..model.text import msg
 from ..workflow.calculate import Calculation
@@ -17,7 +17,7 @@ from .executors import run_cases
 from .frames import TIERS, records, study_layer
 from .limit_names import kind_of
 from .outage_cases import Outage, OutageCases
-from .pictures import pictured_cases, shares_of
+from .pictures import pictured_cases
 
 
 def study_outages(run: Calculation, executor: Executor | None, progress: Progress) -> Addition:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from ..demand.loads import Loads
 from ..hydraulics.case import Case
-from ..model.progress import Progress, within
 from ..workflow.prepared import Prepared
 
 
@@ -15,11 +15,10 @@ def pictured_cases(prepared: Prepared) -> dict[str, Case]:
     case = prepared.case
     cases = {case.settings["method.offtakes"]: case}
     if prepared.by_addresses and case.settings["studies.by_addresses"]:
-        settings = {**case.settings, "method.offtakes": "addresses"}
-        cases["addresses"] = replace(case, loads=prepared.by_addresses, settings=settings)
+        cases["addresses"] = at_the_addresses(case, prepared.by_addresses)
     return cases
 
 
-def shares_of(progress: Progress, count: int) -> list[Progress]:
-    """An equal share of the progress for each of so many pictures."""
-    return [within(progress, number / count, (number + 1) / count) for number in range(count)]
+def at_the_addresses(case: Case, loads: Loads) -> Case:
+    """The case with these loads, which are drawn at the addresses."""
+    return replace(case, loads=loads, settings={**case.settings, "method.offtakes": "addresses"})

@@ -17,14 +17,14 @@ from ..model.text import Text, msg
 from ..model.topics.stations import OBSTACLES
 from ..model.values import parse_size
 from .approaches import chains, without_crossings, without_entries
-from .obstacles import list_obstacles
+from .obstacles import HIGH_INLET_KPA, are_built, list_obstacles, station_limits_m
 from .sites import Layers, list_sites
 
 _PIPE_LIMITS = ["g1_m", "g2_m", "g3_m", "g4_m", "g4_large_m"]
 _MARKS = ["Г1", "Г2", "Г3", "Г4", "Г4"]
 _STRICTEST_MARK = {"low": 0, "medium": 1}
 _LARGE_MM = 300
-_CABINET_KPA, _HIGH_INLET_KPA = TIER_TOP_KPA[1], 600.0
+_CABINET_KPA = TIER_TOP_KPA[1]
 _TOLERANCE_M = 0.001
 
 
@@ -67,7 +67,7 @@ def _pipe_faults(
 
     pipes, shapes = lines[segment], tree.geometries[obstacle]
     kinds = obstacles["kind_row"].to_numpy()[obstacle]
-    built = ((obstacles["layer"] == "buildings") | (obstacles["kind"] == "building")).to_numpy()[obstacle]
+    built = are_built(obstacles)[obstacle]
     pipes[~built] = without_crossings(
         pipes[~built], shapes[~built], kinds[~built], pairs["reach_m"].to_numpy()[~built]
     )
@@ -131,7 +131,7 @@ def _station_faults(
     sites = list_sites(layers, pd.Series(False, index=inputs["consumers"].index))
     inlet_kpa = np.fmax(sites["working_kpa"], sites["outlet_kpa"]).to_numpy()
     is_cabinet = (stations["housing"] == "cabinet").to_numpy()
-    built = ((obstacles["layer"] == "buildings") | (obstacles["kind"] == "building")).to_numpy()
+    built = are_built(obstacles)
 
     # A detached station that stands in a building is that building, and is measured from its walls.
     shapes = inputs.ground.shapes_to_metres(stations.geometry.values)
@@ -140,13 +140,12 @@ def _station_faults(
     inside, home = inside[housed], home[housed]
     shapes[inside] = tree.geometries[home]
 
-    by_height = (obstacles["station_heights"] * obstacles["height_m"]).to_numpy()
-    limits = np.fmax(obstacles[["station_m", "station_high_m"]].to_numpy(), by_height[:, None])
+    limits = station_limits_m(obstacles)
     radius_m = obstacles["radius_m"].to_numpy()
     station, obstacle = tree.query(
         shapes, "dwithin", np.nan_to_num(limits + radius_m[:, None]).max(initial=0)
     )
-    required_m = limits[obstacle, (inlet_kpa[station] > _HIGH_INLET_KPA).astype(int)]
+    required_m = limits[obstacle, (inlet_kpa[station] > HIGH_INLET_KPA).astype(int)]
     found_m = np.maximum(shapely.distance(shapes[station], tree.geometries[obstacle]) - radius_m[obstacle], 0)
     own = np.isin(station * len(obstacles) + obstacle, inside * len(obstacles) + home)
     free = built[obstacle] & (is_cabinet & (inlet_kpa <= _CABINET_KPA))[station]

@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..model.arrays import Bools, Floats
 from ..model.findings import Findings
 from ..model.project import Inputs
 from ..model.text import msg
 from ..model.topics.stations import OBSTACLES
 from ..norms.names import kind_rows
 from ..norms.tables import load_table
+
+HIGH_INLET_KPA = 600.0
 
 
 def list_obstacles(inputs: Inputs, findings: Findings) -> pd.DataFrame:
@@ -55,3 +58,14 @@ def list_obstacles(inputs: Inputs, findings: Findings) -> pd.DataFrame:
     pieces, owner = shapely.get_parts(shapes[mixed], return_index=True)
     order = np.concatenate([np.flatnonzero(~mixed), np.flatnonzero(mixed)[owner]])
     return found.iloc[order].assign(shape=np.concatenate([shapes[~mixed], pieces])).reset_index(drop=True)
+
+
+def are_built(obstacles: pd.DataFrame) -> Bools:
+    """By obstacle, whether it is a building, in whichever layer."""
+    return np.asarray((obstacles["layer"] == "buildings") | (obstacles["kind"] == "building"))
+
+
+def station_limits_m(obstacles: pd.DataFrame) -> Floats:
+    """By obstacle, a station's clearance up to `HIGH_INLET_KPA` and above it. NaN where there is none."""
+    by_height = (obstacles["station_heights"] * obstacles["height_m"]).to_numpy()
+    return np.asarray(np.fmax(obstacles[["station_m", "station_high_m"]].to_numpy(), by_height[:, None]))

@@ -31,8 +31,7 @@ def lines_beside(
     """
     streets, tree = routes.streets, shapely.STRtree(others)
     kpa = float(route.feeds.working_kpa.max())
-    ends = np.append(streets.start[route.laid], streets.end[route.laid])
-    is_stop = np.bincount(ends, minlength=streets.node_count) != 2
+    is_stop = np.bincount(streets.ends_of(route.laid), minlength=streets.node_count) != 2
     is_stop[[stroke.nodes[end] for stroke in strokes for end in (0, -1)]] = True
     placed = {int(node): streets.xy[node] for node in np.append(route.feeds.node, routes.stations)}
 

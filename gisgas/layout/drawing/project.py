@@ -58,7 +58,7 @@ def _unused_sources(routes: Routes, briefing: Briefing) -> pd.Index:
     sources, streets = briefing.sources, routes.streets
     is_used = briefing.brief.existing.stations_on_pipes[sources.row]
     for route in routes.each:
-        has_pipe = np.isin(sources.feeds.node, np.append(streets.start[route.laid], streets.end[route.laid]))
+        has_pipe = np.isin(sources.feeds.node, streets.ends_of(route.laid))
         is_used |= has_pipe & (sources.tier == route.tier)
     return briefing.brief.site.inputs["stations"].index[sources.row[~is_used]]
 

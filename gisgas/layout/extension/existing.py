@@ -13,7 +13,7 @@ from ...design.given import given_sizes
 from ...design.menu import LEAST_MAIN_MM
 from ...model.arrays import Bools, Floats, Ints
 from ...model.findings import Findings
-from ...model.progress import Progress, within
+from ...model.progress import Progress, shares_of, within
 from ...model.project import Inputs
 from ...model.terms import TIER_NAMES
 from ...model.text import msg
@@ -121,10 +121,10 @@ class Existing:
             served = Today.of(site, loads, loads["is_served"], stations, within(progress, 0.2, 0.4))
         new_loads = cKDTree(loads.loc[~loads["is_served"], ["x", "y"]].to_numpy())
         rated = dict(feeds)
-        for number, (tier, each) in enumerate(feeds.items()):
+        parts = shares_of(within(progress, 0.4, 1.0), len(feeds))
+        for (tier, each), part in zip(feeds.items(), parts, strict=True):
             if len(taps := np.flatnonzero(each.back_m > 0)):
                 taps = taps[np.argsort(new_loads.query(streets.xy[each.node[taps]])[0], kind="stable")]
-                part = within(within(progress, 0.4, 1.0), number / len(feeds), (number + 1) / len(feeds))
                 found = served.rated(each.only(taps), streets.xy[each.node[taps]], tier, part)
                 rated[tier] = Feeds._make(column.copy() for column in each)
                 rated[tier].pressure_kpa[taps] = found.pressure_kpa

@@ -124,7 +124,7 @@ class Mains:
 
     def _nearest_places(self, streets: Streets, is_free: Bools) -> tuple[Ints, Floats]:
         """The nodes of free edges that have a main beside them, and the nearest place on it."""
-        lines, nodes = self.lines, np.union1d(streets.start[is_free], streets.end[is_free])
+        lines, nodes = self.lines, np.unique(streets.ends_of(is_free))
         nodes = np.union1d(nodes, self._where_links_touch(streets))
         hits = lines.near(streets.xy[nodes], _TAP_M)
         hits = hits.only(self.is_main[hits.line])
@@ -143,9 +143,8 @@ class Mains:
 
     def _where_links_touch(self, streets: Streets) -> Ints:
         """The nodes at which a free link, such as a bridge, leaves a main. A pipe on it would join there."""
-        ends = np.append(streets.start, streets.end)
-        nodes = np.unique(ends[np.tile(streets.is_link & ~self._has_pipe(streets), 2)])
-        nodes = nodes[np.bincount(ends)[nodes] > 1]
+        nodes = np.unique(streets.ends_of(streets.is_link & ~self._has_pipe(streets)))
+        nodes = nodes[np.bincount(streets.ends)[nodes] > 1]
         hits = self.lines.near(streets.xy[nodes], ON_AXIS_M)
         return nodes[hits.point[self.is_main[hits.line]]]
 

@@ -17,6 +17,7 @@ from ...model.scenarios import listed_scenarios
 from ...network.graphs import marked, pick
 from ...network.network import Network
 from ...operations.limits import NOTICEABLE
+from ...operations.pictures import at_the_addresses
 from ...workflow.prepared import Prepared, prepare_like
 
 _ROUNDS = 4
@@ -32,8 +33,7 @@ def checked_cases(prepared: Prepared, case: Case) -> list[Case]:
     """The case in the project's own picture of the load, and at the addresses if it has some."""
     if prepared.by_addresses is None:
         return [case]
-    settings = {**case.settings, "method.offtakes": "addresses"}
-    return [case, replace(case, loads=prepared.by_addresses, settings=settings)]
+    return [case, at_the_addresses(case, prepared.by_addresses)]
 
 
 def drawn_through(network: Network, segments: Bools) -> Bools:

@@ -9,10 +9,10 @@ import shapely
 from ...model.arrays import Bools, Floats, Ints
 from ...model.terms import LOW, TIER_NAMES
 from ...network.drawing import UNKNOWN
-from ...network.graphs import components, marked, min_by
+from ...network.graphs import components, marked
 from ..site import Site
 from ..streets.graph import Streets
-from ..streets.taps import find_taps
+from ..streets.taps import distance_to, find_taps
 from .existing import Existing
 
 _TIERS = range(len(TIER_NAMES))
@@ -82,10 +82,7 @@ def _free_street_m(xy: Floats, tier: Ints, streets: Streets, taken: Bools) -> Fl
     street_m = np.full(len(xy), np.inf)
     for each in _TIERS:
         rows, lines = np.flatnonzero(tier == each), streets.lines[~taken[each] & ~streets.is_link]
-        (point, _), distance_m = shapely.STRtree(lines).query_nearest(
-            shapely.points(xy[rows]), return_distance=True, all_matches=False
-        )
-        street_m[rows] = min_by(point, distance_m, len(rows), np.inf)
+        street_m[rows] = distance_to(lines, shapely.points(xy[rows]))
     return street_m
 
 

@@ -14,7 +14,7 @@ from ...hydraulics.cascade import solve_case
 from ...hydraulics.case import Sizes
 from ...model.arrays import Bools, Floats, Ints, Json
 from ...model.codes import SECTIONS
-from ...model.progress import Progress, silent
+from ...model.progress import Progress, shares_of, silent
 from ...model.project import Inputs, Project
 from ...model.text import msg
 from ...network.graphs import sum_at
@@ -22,7 +22,6 @@ from ...network.polylines import METRES
 from ...operations.baseline import Subject
 from ...operations.capacity_cases import CapacityCases
 from ...operations.executors import run_cases
-from ...operations.pictures import shares_of
 from ...workflow.calculate import run_calculation
 from ...workflow.prepared import Prepared
 from ..routes import Feeds

@@ -7,9 +7,10 @@ from scipy.spatial import cKDTree
 
 from ...model.arrays import Bools, Floats, Ints, Objects
 from ...network.attach import points_in_metres
-from ...network.graphs import least_by, marked, min_by, pick
+from ...network.graphs import least_by, marked, pick
 from ..loads import consumer_homes
 from ..site import Site
+from ..streets.taps import distance_to
 
 BESIDE_M = 30.0
 """A point that stands for a house is often drawn at the wall, at the fence or in the street."""
@@ -133,7 +134,4 @@ def by_path_flows(buildings: pd.DataFrame, streets: Objects, site: Site) -> Bool
 
 def _distance_m(points: Objects, lines: Objects, site: Site) -> Floats:
     """To the nearest line within `layout.reach_m`, or infinity."""
-    (point, _), distance_m = shapely.STRtree(lines).query_nearest(
-        points, site.settings["layout.reach_m"], return_distance=True, all_matches=False
-    )
-    return min_by(point, distance_m, len(points), np.inf)
+    return distance_to(lines, points, site.settings["layout.reach_m"])

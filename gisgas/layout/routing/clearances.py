@@ -11,14 +11,13 @@ from ...model.findings import Findings
 from ...network.graphs import marked, sum_by
 from ...norms.flow import mark_of
 from ...stations.approaches import without_crossings
-from ...stations.obstacles import list_obstacles
+from ...stations.obstacles import HIGH_INLET_KPA, are_built, list_obstacles, station_limits_m
 from ..site import Site
 from ..streets.graph import Streets
 
 _LIMITS = {"Г1": "g1_m", "Г2": "g2_m", "Г3": "g3_m", "Г4": "g4_m"}
 _WALL_M = 0.2
 """From the axis of a wide pipe to its wall."""
-_HIGH_INLET_KPA = 600.0
 _ON_M = 0.01
 
 
@@ -47,7 +46,7 @@ class Obstacles:
         limit_m = (table[column] + table["radius_m"]).to_numpy() + _WALL_M
         line, obstacle = self._nearer_than(lines, limit_m)
         near, shapes = lines[line], self._tree.geometries[obstacle]
-        loose = ((table["layer"] == "utilities") & (table["kind"] != "building")).to_numpy()[obstacle]
+        loose = ~are_built(table)[obstacle]
         reach_m = limit_m[obstacle] / math.sin(math.radians(self._settings["clearances.crossing_deg"]))
         kinds = table["kind_row"].to_numpy()[obstacle]
         near[loose] = without_crossings(near[loose], shapes[loose], kinds[loose], reach_m[loose])
@@ -60,9 +59,8 @@ class Obstacles:
         if self._table is None:
             return np.ones(len(xy), dtype=bool)
         table = self._table
-        limit_m = table["station_high_m" if inlet_kpa > _HIGH_INLET_KPA else "station_m"].to_numpy()
-        limit_m = np.fmax(limit_m, table["station_heights"] * table["height_m"]) + table["radius_m"]
-        return ~marked(len(xy), self._nearer_than(shapely.points(xy), limit_m.to_numpy() + _WALL_M)[0])
+        limit_m = station_limits_m(table)[:, int(inlet_kpa > HIGH_INLET_KPA)] + table["radius_m"].to_numpy()
+        return ~marked(len(xy), self._nearer_than(shapely.points(xy), limit_m + _WALL_M)[0])
 
     def _nearer_than(self, shapes: Objects, limit_m: Floats) -> tuple[Ints, Ints]:
         """Pairs of a shape and an obstacle. An obstacle whose limit is NaN is in none."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.arrays import Bools, Ints
-from ...model.progress import Progress, within
+from ...model.progress import Progress, shares_of, within
 from ...model.terms import LOW
 from ...network.graphs import least_by, marked
 from ..routes import Route, Routes
@@ -28,8 +28,7 @@ class Planner:
         if len(self._tiers) == 2:
             price = station_price(brief.site.inputs)
             self._new = first_stations(self._stages, stations, price, within(progress, 0.0, 0.4))
-            for move in range(_MOVES if len(self._new.nodes) else 0):
-                part = within(progress, 0.4 + 0.6 * move / _MOVES, 0.4 + 0.6 * (move + 1) / _MOVES)
+            for part in shares_of(within(progress, 0.4, 1.0), _MOVES if len(self._new.nodes) else 0):
                 low, supply = self._search(QUICK, part).values()
                 self._new = moved_stations(self._stages, self._new, low, supply, self._plots)
 
@@ -89,9 +88,9 @@ class Planner:
 def _with_a_street_at_each_load(laid: Bools, router: Router, wanted: Wanted, feeds: Ints) -> Bools:
     """A load that draws right at a feed, or at the end of a link, gets the shortest street from there."""
     streets, count = router.streets, router.streets.node_count
-    ends = np.append(streets.start, streets.end)
-    has_street = marked(count, ends[np.tile(laid & ~streets.is_link, 2)])
-    has_gas = marked(count, np.append(feeds, ends[np.tile(laid, 2)]))
+    ends = streets.ends
+    has_street = marked(count, streets.ends_of(laid & ~streets.is_link))
+    has_gas = marked(count, np.append(feeds, streets.ends_of(laid)))
     is_served = marked(len(wanted.m3h), wanted.load[has_street[wanted.node]])
     is_bare = has_gas & marked(count, wanted.node[~is_served[wanted.load]])
 

@@ -63,9 +63,7 @@ class Stages:
     def may_stand(self) -> Bools:
         """By node, whether the supply can reach a new station there."""
         streets = self.low.router.streets
-        on_street = marked(
-            streets.node_count, np.append(streets.start, streets.end)[np.tile(~streets.is_link, 2)]
-        )
+        on_street = marked(streets.node_count, streets.ends_of(~streets.is_link))
         sources = self.supply.feeds.node[self.supply.feeds.back_m == 0]
         is_feed = marked(streets.node_count, np.append(self.low.feeds.node, sources))
         return np.isfinite(self.supply.router.distances_m(self.supply.feeds.node)) & on_street & ~is_feed

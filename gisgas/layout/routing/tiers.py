@@ -124,9 +124,9 @@ def _clear_of_breaches(
               ⌂
     """
     streets, xy = router.streets, loads[["x", "y"]].to_numpy()
-    ends, is_open = np.append(streets.start, streets.end), np.isfinite(router.weight_m) & ~streets.is_link
-    stuck = np.unique(pairs[marked(streets.node_count, ends[np.tile(is_breached, 2)])[pairs[:, 1]], 0])
-    nodes = np.unique(ends[np.tile(is_open, 2)]) if len(stuck) else stuck
+    is_open = np.isfinite(router.weight_m) & ~streets.is_link
+    stuck = np.unique(pairs[marked(streets.node_count, streets.ends_of(is_breached))[pairs[:, 1]], 0])
+    nodes = np.unique(streets.ends_of(is_open)) if len(stuck) else stuck
     load, node = shapely.STRtree(shapely.points(streets.xy[nodes])).query(
         shapely.points(xy[stuck]), "dwithin", loads["radius_m"].to_numpy()[stuck]
     )

@@ -9,10 +9,11 @@ import shapely
 
 from ...model.arrays import Bools, Floats, Ints
 from ...model.terms import LOW
-from ...network.graphs import marked, max_by
+from ...network.graphs import marked
 from ..routes import Route, Routes
 from ..site import Site
 from ..streets.graph import SAME_PLACE_M, Streets
+from ..streets.taps import distance_to
 
 _SHORTEST_END_M = 5 * SAME_PLACE_M
 """A dead end is not cut back to less than this from its last node."""
@@ -49,13 +50,11 @@ class _Ends:
                 self._edges_at.setdefault(int(node), set()).add(edge)
 
         points, edges = shapely.points(self._xy), np.flatnonzero(self.laid & ~streets.is_link)
-        tree = shapely.STRtree(streets.lines[edges])
-        (load, _), nearest_m = tree.query_nearest(points, return_distance=True, all_matches=False)
-        nearest_m = max_by(load, nearest_m, len(points), np.inf)
+        nearest_m = distance_to(streets.lines[edges], points)
         if (nearest_m > self._radius_m + 2 * SAME_PLACE_M).any():
             raise RuntimeError("the routes leave a load without a pipe")
         self._radius_m = np.maximum(self._radius_m, nearest_m + 1e-6)  # a tap may have moved to a node
-        load, edge = tree.query(points, "dwithin", self._radius_m)
+        load, edge = shapely.STRtree(streets.lines[edges]).query(points, "dwithin", self._radius_m)
         is_open = ~site.is_barred(shapely.shortest_line(points[load], streets.lines[edges[edge]]))
         self._choices = np.bincount(load[is_open], minlength=len(points))
         self._loads_of: dict[int, list[int]] = {}

@@ -51,6 +51,15 @@ class Streets:
     def node_count(self) -> int:
         return len(self.xy)
 
+    @property
+    def ends(self) -> Ints:
+        """The start node of every edge, followed by the end node of every edge."""
+        return np.append(self.start, self.end)
+
+    def ends_of(self, edges: Bools) -> Ints:
+        """The nodes at which these edges end, once for each."""
+        return np.append(self.start[edges], self.end[edges])
+
     @cached_property
     def length_m(self) -> Floats:
         return np.asarray(shapely.length(self.lines))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, Objects
 from ...network.graphs import min_by
 from ..site import Site
 from .graph import Streets
@@ -39,3 +39,11 @@ def find_taps(streets: Streets, xy: Floats, site: Site, slack_m: float = 0.0) ->
         taps = Taps._make(column[is_open] for column in taps)
     is_near = taps.distance_m <= taps.nearest_m(len(xy))[taps.point] + slack_m
     return Taps._make(column[is_near] for column in taps)
+
+
+def distance_to(lines: Objects, points: Objects, reach_m: float | None = None) -> Floats:
+    """From each point to the nearest of these lines; infinite where there is none, or none within reach."""
+    (point, _), distance_m = shapely.STRtree(lines).query_nearest(
+        points, reach_m, return_distance=True, all_matches=False
+    )
+    return min_by(point, distance_m, len(points), np.inf)
